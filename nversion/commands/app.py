@@ -1,0 +1,49 @@
+"""The `nversion` command. Command files import the library inside their functions, so that `--help` starts quickly."""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from nversion import __version__, progress
+from nversion.commands import console
+from nversion.errors import NVersionError, NVersionWarning
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"nversion {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Dependency parsing with routed specialists and parser combination."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. A user's mistake ends in one message and exit code 1."""
+    console.use_utf8()
+    # Unwinding removes partly written files.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        with warnings.catch_warnings(), progress.shown(console.Bars().task):
+            warnings.simplefilter("always", NVersionWarning)
+            warnings.showwarning = lambda message, *where, **more: console.tell(f"warning: {message}")
+            app(arguments, prog_name="nversion")
+    except BrokenPipeError:
+        # Python flushes standard output once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except (NVersionError, OSError) as error:
+        console.tell(f"error: {error}")
+        sys.exit(1)

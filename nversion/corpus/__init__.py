@@ -1,0 +1,1 @@
+"""Sentences, trees, batches and file formats."""

@@ -1,0 +1,200 @@
+"""The loops that read and write tab-separated text.
+
+`data` is UTF-8, shorter than 2 GB, and ends in a blank line. Cell `c` of word `w` is the bytes from `cells[w, c]` up
+to `cells[w, c + 1] - 1`; only `scan` makes `cells`.
+"""
+
+import numpy as np
+
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.unicode cimport PyUnicode_DecodeUTF8
+from libc.stdint cimport uint32_t
+from libc.string cimport memchr, memcmp, memcpy
+
+cdef enum:
+    TAB = 9
+    LF = 10
+    SPACE = 32
+    NOT_A_NUMBER = -2
+
+
+cdef inline int number(const char* text, int start, int end) noexcept nogil:
+    cdef int value = 0, i
+    if not 0 < end - start <= 9:
+        return NOT_A_NUMBER
+    for i in range(start, end):
+        if not c"0" <= text[i] <= c"9":
+            return NOT_A_NUMBER
+        value = value * 10 + text[i] - c"0"
+    return value
+
+
+cdef int last_covered(const char* text, int start, int end, int expected) noexcept nogil:
+    """For an ID that is no plain number: the last word of a range, 0 for an empty node, or a negative number."""
+    cdef int i, last
+    for i in range(start, end):
+        if text[i] == c"-" or text[i] == c".":
+            last = number(text, i + 1, end)
+            if text[i] == c".":
+                return 0 if last >= 0 and number(text, start, i) >= 0 else -1
+            return last if last >= expected == number(text, start, i) else -1
+    return -1
+
+
+def count_lines(const unsigned char[::1] data):
+    cdef Py_ssize_t i
+    cdef int count = 0
+    with nogil:
+        for i in range(data.shape[0]):
+            count += data[i] == LF
+    return count
+
+
+def scan(bytes data, int width, bint numbered, int max_words):
+    """Find the words of every sound sentence.
+
+    Returns their cells and line indices, the sentence offsets, each sentence's first and past-the-last byte, and for
+    each unsound sentence its first faulty line with the ID that was due there.
+    """
+    cdef const char* text = data
+    cdef int size = len(data), n_lines = count_lines(data)
+    cells_array = np.empty((n_lines + 1, width + 1), np.int32)
+    lines_array = np.empty(n_lines + 1, np.int32)
+    offsets_array = np.zeros(n_lines // 2 + 2, np.int32)
+    spans_array = np.empty((n_lines // 2 + 2, 2), np.int32)
+    faults_array = np.empty((n_lines // 2 + 2, 2), np.int32)
+    cdef int[:, ::1] cells = cells_array, spans = spans_array, faults = faults_array
+    cdef int[::1] lines = lines_array, offsets = offsets_array
+    cdef int at = 0, line = 0, words = 0, sentences = 0, n_faults = 0, opened = 0
+    cdef int end, i, found, due, given, covered = 0, range_line = 0, fault = -1
+    cdef int* row
+    with nogil:
+        while line < n_lines:
+            end = <const char*>memchr(text + at, LF, size - at) - text
+            due = words - offsets[sentences] + 1
+            if end == at:
+                if fault < 0 and covered >= due:
+                    fault = range_line
+                if fault >= 0:
+                    faults[n_faults, 0], faults[n_faults, 1] = fault, due
+                    n_faults += 1
+                    words = offsets[sentences]
+                elif due > 1:
+                    spans[sentences, 0], spans[sentences, 1] = opened, end + 1
+                    sentences += 1
+                    offsets[sentences] = words
+                opened, fault, covered = end + 1, -1, 0
+            elif fault < 0 and not (numbered and text[at] == c"#"):
+                row = &cells[words, 0]
+                row[0], found = at, 1
+                for i in range(at, end):
+                    row[found] = i + 1
+                    found += text[i] == TAB
+                    if found > width:
+                        break
+                row[width] = end + 1
+                if found != width or row[numbered + 1] - row[<int>numbered] == 1 or due > max_words:
+                    fault = line
+                else:
+                    given = number(text, at, row[1] - 1) if numbered else due
+                    if given == due:
+                        lines[words] = line
+                        words += 1
+                    else:
+                        given = last_covered(text, at, row[1] - 1, due)
+                        if given < 0:
+                            fault = line
+                        elif given > 0:
+                            covered, range_line = given, line
+            at = end + 1
+            line += 1
+    return (
+        cells_array[:words], lines_array[:words], offsets_array[:sentences + 1], spans_array[:sentences],
+        faults_array[:n_faults],
+    )
+
+
+def intern(bytes data, const int[:, ::1] cells, int cell, bint strip):
+    """The codes and distinct strings of one column. An empty cell reads as `_`."""
+    cdef const char* text = data
+    cdef int n = cells.shape[0], n_values = 0, word, start, end, i, code
+    cdef uint32_t key, mask = 15
+    while mask < 2 * <uint32_t>n:
+        mask = 2 * mask + 1
+    result = np.empty(n, np.int32)
+    cdef int[::1] codes = result, slots = np.zeros(mask + 1, np.int32)
+    cdef int[:, ::1] seen = np.empty((n + 1, 2), np.int32)
+    with nogil:
+        for word in range(n):
+            start, end = cells[word, cell], cells[word, cell + 1] - 1
+            while strip and start < end and text[start] == SPACE:
+                start += 1
+            while strip and start < end and text[end - 1] == SPACE:
+                end -= 1
+            key, i = 0, start
+            while i + 4 <= end:
+                memcpy(&code, text + i, 4)
+                key = ((key ^ (key >> 15)) + code) * 0x9E3779B1u
+                i += 4
+            while i < end:
+                key = (key + <unsigned char>text[i]) * 0x9E3779B1u
+                i += 1
+            key ^= key >> 15
+            while True:
+                code = slots[key & mask] - 1
+                if code < 0:
+                    code = n_values
+                    n_values += 1
+                    slots[key & mask] = n_values
+                    seen[code, 0], seen[code, 1] = start, end - start
+                    break
+                if seen[code, 1] == end - start and memcmp(text + seen[code, 0], text + start, end - start) == 0:
+                    break
+                key += 1
+            codes[word] = code
+    return result, [PyUnicode_DecodeUTF8(text + seen[code, 0], seen[code, 1], NULL) for code in range(n_values)]
+
+
+cdef inline char* pass_through(char* out, const char* first, const char* text, int start, int end) noexcept nogil:
+    """Copy what lies between two words, but only one of a run of blank lines."""
+    cdef int i
+    for i in range(start, end):
+        if text[i] != LF or not (out == first or (out - first > 1 and memcmp(out - 2, b"\n\n", 2) == 0)):
+            out[0] = text[i]
+            out += 1
+    return out
+
+
+def rewrite(bytes data, const int[:, ::1] cells, const int[::1] targets, const int[:, ::1] codes, bytes strings,
+            const int[::1] bounds):
+    """`data` with cell `targets[t]` of word `w` replaced by string number `codes[t, w]`.
+
+    `targets` rises. String `i` is `strings[bounds[i]:bounds[i + 1]]`.
+    """
+    cdef const char* text = data
+    cdef const char* pool = strings
+    cdef Py_ssize_t size = len(data)
+    cdef int word, t, code, at = 0, stop, end = len(data), width = cells.shape[1] - 1
+    for t in range(targets.shape[0]):
+        for word in range(cells.shape[0]):
+            size += bounds[codes[t, word] + 1] - bounds[codes[t, word]]
+    result = PyBytes_FromStringAndSize(NULL, size)
+    cdef char* first = PyBytes_AS_STRING(result)
+    cdef char* out = first
+    with nogil:
+        for word in range(cells.shape[0]):
+            out = pass_through(out, first, text, at, cells[word, 0])
+            at = cells[word, 0]
+            for t in range(targets.shape[0]):
+                stop, code = cells[word, targets[t]], codes[t, word]
+                memcpy(out, text + at, stop - at)
+                out += stop - at
+                memcpy(out, pool + bounds[code], bounds[code + 1] - bounds[code])
+                out += bounds[code + 1] - bounds[code]
+                at = cells[word, targets[t] + 1] - 1
+            stop = cells[word, width]
+            memcpy(out, text + at, stop - at)
+            out += stop - at
+            at = stop
+        out = pass_through(out, first, text, at, end)
+    return result[:out - first]

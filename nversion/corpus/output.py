@@ -1,0 +1,82 @@
+"""Writing so that a failure leaves what was there."""
+
+import bz2
+import gzip
+import lzma
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from nversion.errors import NVersionError
+
+Target = str | os.PathLike[str] | None
+
+# gzip would otherwise store the time and the temporary name, and the same input would give other bytes.
+_COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
+    ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
+    ".xz": lambda file: lzma.LZMAFile(file, "wb"),
+    ".bz2": lambda file: bz2.BZ2File(file, "wb"),
+}
+COMPRESSED_SUFFIXES = tuple(_COMPRESSORS)
+PARTIAL_SUFFIX = ".partial"
+
+
+@contextmanager
+def writing(target: Target, compress: bool = True) -> Iterator[IO[bytes]]:
+    """Open standard output (None or `-`), or a file that takes the target's place only if the block ends well.
+
+    The target's suffix chooses the compression, unless `compress` is off.
+    """
+    if target is None or os.fspath(target) == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    compressor = _COMPRESSORS.get(Path(target).suffix) if compress else None
+    try:
+        with _replacing(Path(target)) as file:
+            if compressor is None:
+                yield file
+            else:
+                with compressor(file) as packed:
+                    yield packed
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise NVersionError(f"{os.fspath(target)}: cannot be written: {error.strerror or error}") from None
+
+
+def check_writable(target: Target) -> None:
+    """Refuse, before long work, a target that `writing` would refuse after it."""
+    if target is None or os.fspath(target) == "-":
+        return
+    path = Path(target)
+    if path.is_dir():
+        raise NVersionError(f"{path}: cannot be written: it is a folder")
+    if not path.exists() and not os.access(path.resolve().parent, os.W_OK):
+        raise NVersionError(f"{path}: cannot be written: its folder is missing or read-only")
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[IO[bytes]]:
+    if path.exists() and not path.is_file():
+        # A device or a named pipe cannot be replaced.
+        with open(path, "wb") as file:
+            yield file
+        return
+    path = path.resolve()
+    partial = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
+    try:
+        with open(partial, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, partial)
+        os.replace(partial, path)
+    finally:
+        partial.unlink(missing_ok=True)

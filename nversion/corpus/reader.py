@@ -1,0 +1,99 @@
+"""Streaming CoNLL-U, CoNLL-X and Malt-Tab."""
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from nversion.corpus import _table
+from nversion.corpus.batch import MAX_WORDS
+from nversion.corpus.decoding import Source, blocks, name_of
+from nversion.corpus.dialect import MALT_TAB, Dialect, detect
+from nversion.corpus.passage import Passage
+from nversion.errors import NVersionError, at_line, warn
+
+MAX_SENTENCE_BYTES = 1 << 24
+
+_BLANK_LINE = re.compile(rb"\n[ \t]*\n")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options of every command that reads a treebank."""
+
+    format: str | None = None
+    encoding: str | None = None
+    skip_bad: bool = False
+
+    def refuse(self, fault: NVersionError) -> None:
+        """Stop at a bad sentence, or report it and go on."""
+        if not self.skip_bad:
+            raise fault
+        warn(f"skipped a sentence: {fault}")
+
+
+STRICT = Reading()
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Whole sentences, not yet looked into. Cutting chunks is cheap, so the rest can be left to workers."""
+
+    source: str
+    first_line: int
+    dialect: Dialect
+    data: bytes
+
+    def scan(self, reading: Reading = STRICT) -> Passage:
+        dialect, data = self.dialect, self.data
+        layout = dialect.full_width, dialect.format != MALT_TAB, MAX_WORDS
+        cells, lines, offsets, spans, faults = _table.scan(data, *layout)
+        if len(faults) or dialect.spreadsheet:
+            tidied = [dialect.tidy(line) for line in data.decode().split("\n")]
+            data = "\n".join(tidied).encode()
+            cells, lines, offsets, spans, faults = _table.scan(data, *layout)
+            for line, due in faults.tolist():
+                cause = dialect.explain(tidied[line], due)
+                if due > MAX_WORDS:
+                    cause = f"the sentence is longer than the limit of {MAX_WORDS:,} words; a blank line must end each"
+                reading.refuse(at_line(self.source, self.first_line + line, cause))
+        return Passage(self.source, dialect, data, cells, lines + self.first_line, offsets, spans)
+
+
+def chunks(source: Source, reading: Reading = STRICT) -> Iterator[Chunk]:
+    name, dialect = name_of(source), None
+    for line, data in _whole_sentences(blocks(source, reading.encoding), name):
+        if not data.isspace():
+            dialect = dialect or detect(data, name, line, reading.format)
+            yield Chunk(name, line, dialect, data)
+
+
+def read(source: Source, reading: Reading = STRICT) -> Iterator[Passage]:
+    """The file in passages of about a megabyte."""
+    return (chunk.scan(reading) for chunk in chunks(source, reading))
+
+
+def in_memory(text: str | bytes, name: str = "input") -> io.BytesIO:
+    """A source for text that is in no file."""
+    stream = io.BytesIO(text.encode() if isinstance(text, str) else text)
+    stream.name = name
+    return stream
+
+
+def _whole_sentences(lines: Iterator[bytes], name: str) -> Iterator[tuple[int, bytes]]:
+    line, rest = 1, b""
+    for block in lines:
+        data = rest + block
+        cut = data.rfind(b"\n\n") + 2
+        if cut < 2:
+            cut = max((blank.end() for blank in _BLANK_LINE.finditer(data)), default=0)
+        if cut:
+            whole = data[:cut]
+            yield line, whole
+            line += _table.count_lines(whole)
+        rest = data[cut:]
+        if len(rest) > MAX_SENTENCE_BYTES:
+            limits = f"{MAX_WORDS:,} words or {MAX_SENTENCE_BYTES:,} bytes"
+            raise at_line(name, line, f"the sentence is longer than the limit of {limits}; a blank line must end each")
+    if rest:
+        yield line, rest + b"\n"

@@ -1,0 +1,34 @@
+"""What is raised, or warned, when the fault is in what the user gave."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class NVersionError(ValueError):
+    """A mistake that the user can mend. The message gives the place, the cause and, where there is one, the remedy."""
+
+
+class NVersionWarning(UserWarning):
+    """The work went on, but the result may not be what the user meant."""
+
+
+def at_line(source: str, line: int, cause: str) -> NVersionError:
+    return NVersionError(f"{source}, line {line}: {cause}")
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, NVersionWarning, stacklevel=2)
+
+
+def unknown(kind: str, name: str, valid: Iterable[str]) -> str:
+    """Say that `name` is no `kind`, with the nearest valid spelling and the choices."""
+    choices = list(valid)
+    nearest = difflib.get_close_matches(name, choices, n=1, cutoff=0.5)
+    hint = f"; did you mean {nearest[0]!r}?" if nearest else "."
+    return f"unknown {kind} {quoted(name)}{hint} Valid: {', '.join(choices) or 'none'}"
+
+
+def quoted(text: str) -> str:
+    """Quote users' text for a message: short, and with control characters escaped."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,1 @@
+"""Hashed features, learners, weights and folds."""

@@ -1,0 +1,6 @@
+from collections.abc import Sequence
+
+from nversion.arrays import Hashes
+
+def hash_exact(strings: Sequence[str]) -> Hashes: ...
+def hash_folded(strings: Sequence[str]) -> Hashes: ...

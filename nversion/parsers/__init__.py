@@ -1,0 +1,1 @@
+"""Versions: transition, graph and encoder parsers, and the wrappers around them."""

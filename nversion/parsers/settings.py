@@ -1,0 +1,60 @@
+"""The keys of a recipe's `[version.NAME]` table that every system has."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from nversion.corpus.scheme import Scheme
+from nversion.corpus.treebank import Treebank
+from nversion.corpus.trees import Trees
+from nversion.errors import NVersionError
+from nversion.parsers.version import Version
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """What a version is trained from.
+
+    The treebank's labels index `scheme.names`, and any of its heads and labels may be unknown. `guide` has held-out
+    trees of the version that this one revises. `name` is for progress messages. `start` is a trained version to
+    continue from, for the systems that can.
+    """
+
+    treebank: Treebank
+    scheme: Scheme
+    name: str = "version"
+    seed: int = 0
+    guide: Trees | None = None
+    start: Version | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class VersionSettings:
+    """Each family of systems adds its own keys, and says how to train."""
+
+    system: str
+    direction: Literal["forward", "reverse"] = "forward"
+    revises: str | None = None
+    revision: Literal["folds", "weak"] = "folds"
+    epochs: int | None = None
+
+    def __post_init__(self) -> None:
+        check_range("epochs", self.epochs, 1, 1000)
+
+    @property
+    def lifts(self) -> bool:
+        """Whether to wrap the version in the pseudo-projective transformation."""
+        return False
+
+    @property
+    def trains_once(self) -> bool:
+        """Whether training is too slow to repeat for each fold. A few sentences are then held out of the only run."""
+        return False
+
+    def train(self, lesson: Lesson) -> Version:
+        """Train the bare parser. Mirroring and lifting are done around it."""
+        raise NotImplementedError
+
+
+def check_range(key: str, value: float | None, low: float, high: float) -> None:
+    if value is not None and not low <= value <= high:
+        raise NVersionError(f"{key} must be from {low:,} to {high:,}, not {value}")

@@ -1,0 +1,1 @@
+"""Discovery, sub-corpora, specialists and the gate."""

@@ -1,0 +1,30 @@
+"""Compiles the hot loops, and puts the shipped patterns and recipes inside the package."""
+
+import os
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+# Fused multiply-adds would make a tree depend on the processor that computed it.
+FLAGS = ["/O2"] if os.name == "nt" else ["-O3", "-g0", "-ffp-contract=off"]
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+}
+SHIPPED = {"nversion.shipped.patterns": "patterns", "nversion.shipped.specialists": "specialists"}
+KERNELS = "nversion/learning"
+
+loops = Extension(
+    "*", ["nversion/**/*.pyx"], extra_compile_args=FLAGS, include_dirs=[KERNELS], depends=[f"{KERNELS}/_rows.h"]
+)
+setup(
+    packages=[*find_packages(include=["nversion", "nversion.*"]), *SHIPPED],
+    package_dir=SHIPPED,
+    package_data={"": ["*.toml", "*.conllu", "*.txt", "*.html", "*.css", "*.js", "*.pyi", "py.typed"]},
+    include_package_data=False,
+    ext_modules=cythonize([loops], compiler_directives=DIRECTIVES, build_dir="build"),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
