@@ -1,0 +1,63 @@
+"""What every tagger is to the rest of the package, and which cells it may fill."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from nversion.arrays import Mask
+from nversion.corpus.batch import COLUMNS, Batch
+from nversion.corpus.column import BLANK, Column
+
+TAG_COLUMNS = COLUMNS[1:]
+
+
+@runtime_checkable
+class Tagger(Protocol):
+    def tag(self, batch: Batch) -> Batch:
+        """The batch with its `open_cells` filled, and every other cell as it was; the batch itself if none is open.
+
+        A sentence's tags do not depend on the rest of the batch. May be called from several threads at once.
+        """
+        ...
+
+
+def blanks(column: Column) -> Mask:
+    if BLANK not in column.values:
+        return np.zeros(len(column), np.bool_)
+    return column.where(BLANK.__eq__)
+
+
+def annotated_columns(batch: Batch) -> tuple[str, ...]:
+    """The columns that a tagger can learn from this treebank."""
+    return tuple(name for name in TAG_COLUMNS if not blanks(batch.column(name)).all())
+
+
+def open_cells(batch: Batch, columns: Collection[str]) -> dict[str, Mask]:
+    """The blank cells that a tagger with these columns is to fill, by column. A column with none is left out.
+
+    `_` is also a real value, so a cell is open only if its word has no part of speech, or its whole sentence lacks
+    the column. A sentence may well have no features at all, so FEATS counts as lacking only beside another column.
+    """
+    blank = {name: blanks(batch.column(name)) for name in TAG_COLUMNS if name in columns}
+    lacking = {name: ~batch.sentences_with(~cells) for name, cells in blank.items()}
+    if "lemma" in lacking and lacking["lemma"].any():
+        lacking["lemma"] &= batch.sentences_with(~blanks(batch.form))
+    if "feats" in lacking and len(lacking) > 1:
+        lacking["feats"] &= np.any([sentences for name, sentences in lacking.items() if name != "feats"], axis=0)
+    untagged = blank.get("upos", blank.get("xpos", np.False_))
+    found = {name: cells & (untagged | lacking[name][batch.sentence_of]) for name, cells in blank.items()}
+    return {name: cells for name, cells in found.items() if cells.any()}
+
+
+def with_cells(batch: Batch, cells: Mapping[str, Mask], found: Mapping[str, Column]) -> Batch:
+    """The batch with the given cells rewritten. `found[name]` has a string for each true entry of `cells[name]`."""
+    columns: dict[str, Any] = dict(found)
+    for name, column in found.items():
+        if not cells[name].all():
+            both = Column.join([batch.column(name), column])
+            codes = both.codes[: batch.n_words].copy()
+            codes[cells[name]] = both.codes[batch.n_words :]
+            columns[name] = Column(codes, both.values)
+    return replace(batch, **columns)
