@@ -1,0 +1,64 @@
+"""Held-out parses beside their gold trees, and the candidates that are judged on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nversion.arrays import Mask
+from nversion.combine.combiner import Combiner
+from nversion.combine.voting import tags_of
+from nversion.corpus.treebank import Treebank
+from nversion.corpus.trees import Trees, with_shared_names
+from nversion.scoring.metrics import Convention, count, same_head, share
+
+
+@dataclass(frozen=True)
+class Tried:
+    """A candidate, and its LAS on the tuning data."""
+
+    description: str
+    las: float
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """`combiner` takes the trees of `versions`, in that order. `candidates` has the best tried, best first."""
+
+    versions: tuple[str, ...]
+    combiner: Combiner
+    description: str
+    candidates: tuple[Tried, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.versions:
+            raise ValueError("a combiner needs a version")
+
+
+class Trial:
+    """Counts right arcs. A word with no gold head does not count, and one with no gold label counts by its head."""
+
+    def __init__(self, gold: Treebank, parses: dict[str, Trees], scored: Mask | None, convention: Convention) -> None:
+        self.batch, self._convention = gold.batch, convention
+        self.gold, *trees = with_shared_names([gold.trees, *parses.values()])
+        self.parses = dict(zip(parses, trees, strict=True))
+        self.scored = convention.scored(self.batch, self.gold) & (True if scored is None else scored)
+        self.n_scored = count(self.scored)
+        tags = tags_of(self.batch)
+        self.tags = tags.values
+        self.words_by_tag = np.bincount(tags.codes[self.scored], minlength=len(self.tags))
+        self._heads_by_tag = {
+            name: np.bincount(tags.codes[self.scored & same_head(self.gold, parse)], minlength=len(self.tags))
+            for name, parse in self.parses.items()
+        }
+
+    def right(self, trees: Trees) -> Mask:
+        return self.scored & self._convention.correct(self.gold, trees)
+
+    def las(self, choice: Choice) -> float:
+        combined = choice.combiner.combine(self.batch, [self.parses[name] for name in choice.versions])
+        return share(self.right(combined.trees), self.scored)
+
+    def heads_by_tag(self, versions: Sequence[str]) -> np.ndarray:
+        """How many heads are right, with a row for each of `tags` and a column for each version."""
+        return np.array([self._heads_by_tag[name] for name in versions]).T

@@ -1,0 +1,130 @@
+"""Choosing a combiner on held-out parses."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import combinations
+
+from nversion import progress
+from nversion.arrays import Mask
+from nversion.combine import candidates
+from nversion.combine.settings import CombineSettings
+from nversion.combine.trial import Choice, Trial, Tried
+from nversion.combine.voting import DECODERS, Voting
+from nversion.corpus.treebank import Treebank
+from nversion.corpus.trees import Trees
+from nversion.errors import NVersionError
+from nversion.scoring.metrics import Convention
+
+__all__ = ["Choice", "CombineSettings", "Tried", "tune"]
+
+REPORTED = 8
+EXACT = Convention(punctuation=True, subtypes=True)
+# A search tries every subset of this many of the best versions, and adds the others one at a time.
+_EXHAUSTIVE = 6
+# So many of the best subsets get every weighting, and so many of those every decoder.
+_FINALISTS = 5
+
+
+def tune(
+    settings: CombineSettings,
+    gold: Treebank,
+    parses: dict[str, Trees],
+    scored: Mask | None = None,
+    *,
+    convention: Convention = EXACT,
+    new_arcs: bool = False,
+) -> Choice:
+    """The candidate with the best LAS on the words that `scored` and `convention` count; among equals, the first.
+
+    `parses` has each version's held-out trees for `gold`, the general version first. They may be empty if there is
+    nothing to tune. `new_arcs` is passed to `Voting`.
+    """
+    versions = settings.voters(list(parses))
+    trial = Trial(gold, {name: parses[name] for name in versions}, scored, convention)
+    if not trial.n_scored:
+        if settings.needs_tuning and len(versions) > 1:
+            raise NVersionError(f"the method {settings.method} is tuned on held-out words, and none has a gold head")
+        return next(_candidates(settings, versions, trial, new_arcs))
+    with progress.task("Tuning the combiner") as advance:
+        contest = _Contest(trial, advance)
+        if settings.method == "search":
+            _search(settings, versions, contest, new_arcs)
+        else:
+            contest.enter(_candidates(settings, versions, trial, new_arcs))
+        winner = contest.ranked()[0]
+        baseline = candidates.alone(versions[0])
+        contest.enter([baseline])
+    shown = [c for i, c in enumerate(contest.ranked()) if i < REPORTED or c.description == baseline.description]
+    return replace(winner, candidates=tuple(Tried(choice.description, contest.las(choice)) for choice in shown))
+
+
+def _candidates(settings: CombineSettings, versions: tuple[str, ...], trial: Trial, new_arcs: bool) -> Iterator[Choice]:
+    method = settings.method
+    if method in ("auto", "none", "search"):
+        yield candidates.alone(versions[0])
+    if method in DECODERS:
+        yield from candidates.votes(settings, method, versions, trial, new_arcs)
+    elif method == "ranges":
+        yield from candidates.ranges(settings, versions, trial)
+    else:
+        for other in versions[1:]:
+            for split in ("position", "length") if method == "auto" else (method,):
+                yield from candidates.splits(settings, split, (versions[0], other))
+
+
+class _Contest:
+    """The candidates judged so far. A description tells one from all others."""
+
+    def __init__(self, trial: Trial, advance: progress.Advance) -> None:
+        self.trial, self._advance = trial, advance
+        self._entries: dict[str, tuple[Choice, float]] = {}
+
+    def enter(self, choices: Iterable[Choice]) -> None:
+        for choice in choices:
+            if choice.description not in self._entries:
+                self._entries[choice.description] = choice, self.trial.las(choice)
+                self._advance(1)
+
+    def las(self, choice: Choice) -> float:
+        return self._entries[choice.description][1]
+
+    def ranked(self) -> list[Choice]:
+        return sorted((choice for choice, _ in self._entries.values()), key=self.las, reverse=True)
+
+    def best_voters(self) -> list[tuple[str, ...]]:
+        voters = (choice.versions for choice in self.ranked() if isinstance(choice.combiner, Voting))
+        return list(dict.fromkeys(voters))
+
+
+def _search(settings: CombineSettings, versions: tuple[str, ...], contest: _Contest, new_arcs: bool) -> None:
+    """Sift the subsets of versions with the cheapest decoder, then try everything on the best few."""
+    trial = contest.trial
+
+    def in_order(subset: Iterable[str]) -> tuple[str, ...]:
+        return tuple(sorted(subset, key=versions.index))
+
+    def sift(subset: Iterable[str]) -> None:
+        contest.enter(candidates.votes(sieve, "linear", in_order(subset), trial, new_arcs))
+
+    contest.enter(map(candidates.alone, versions))
+    if len(versions) == 1:
+        return
+    sieve = settings if settings.weights is not None else replace(settings, weights="power")
+    by_uas = sorted(versions, key=lambda name: -trial.heads_by_tag([name]).sum())
+    one, other = in_order(by_uas[:2])
+    for method in ("position", "length", "direction"):
+        contest.enter(candidates.splits(settings, method, (one, other)))
+    contest.enter(candidates.ranges(settings, (one, other), trial))
+    for size in range(min(3, len(versions)), _EXHAUSTIVE + 1):
+        for subset in combinations(by_uas[:_EXHAUSTIVE], size):
+            sift(subset)
+    for name in by_uas[_EXHAUSTIVE:]:
+        sift([*contest.best_voters()[0], name])
+    for subset in contest.best_voters()[:_FINALISTS]:
+        contest.enter(candidates.votes(settings, "linear", subset, trial, new_arcs))
+    finalists = [choice for choice in contest.ranked() if isinstance(choice.combiner, Voting)][:_FINALISTS]
+    for decoder in DECODERS:
+        for finalist in finalists:
+            same = finalist.description.replace("linear", decoder, 1)
+            tried = candidates.votes(settings, decoder, finalist.versions, trial, new_arcs)
+            contest.enter(choice for choice in tried if choice.description == same)
