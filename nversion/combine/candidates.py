@@ -1,7 +1,7 @@
 """The combiners that fit a `[combine]` table, with every value that tuning should try for what it leaves open."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -77,8 +77,10 @@ def _best_ranges(
                 )
                 for end in range(step, len(cuts) + 1)
             }
-            if fixed in (None, step + 1):
-                yield best[len(cuts)][1:]
+            _, ends, who = best[len(cuts)]
+            # Two neighbouring ranges with one version are a plan that an earlier round gave.
+            if fixed == step + 1 or (fixed is None and (step == 1 or all(a != b for a, b in pairwise(who)))):
+                yield ends, who
 
 
 def votes(

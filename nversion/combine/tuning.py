@@ -110,15 +110,17 @@ def _search(settings: CombineSettings, versions: tuple[str, ...], contest: _Cont
     if len(versions) == 1:
         return
     sieve = settings if settings.weights is not None else replace(settings, weights="power")
-    by_uas = sorted(versions, key=lambda name: -trial.heads_by_tag([name]).sum())
-    one, other = in_order(by_uas[:2])
+    ranked = sorted(
+        versions, key=lambda name: (-trial.heads_by_tag([name]).sum(), -contest.las(candidates.alone(name)))
+    )
+    one, other = in_order(ranked[:2])
     for method in ("position", "length", "direction"):
         contest.enter(candidates.splits(settings, method, (one, other)))
     contest.enter(candidates.ranges(settings, (one, other), trial))
     for size in range(min(3, len(versions)), _EXHAUSTIVE + 1):
-        for subset in combinations(by_uas[:_EXHAUSTIVE], size):
+        for subset in combinations(ranked[:_EXHAUSTIVE], size):
             sift(subset)
-    for name in by_uas[_EXHAUSTIVE:]:
+    for name in ranked[_EXHAUSTIVE:]:
         sift([*contest.best_voters()[0], name])
     for subset in contest.best_voters()[:_FINALISTS]:
         contest.enter(candidates.votes(settings, "linear", subset, trial, new_arcs))

@@ -72,8 +72,9 @@ def test_weights_by_tag_trust_each_version_where_it_is_good(test_set):
 
 @pytest.mark.parametrize("n_bad", [2, 5])
 def test_search_leaves_out_bad_voters(test_set, n_bad):
-    parses = {f"good{seed}": lifted(test_set, 0.2, seed) for seed in range(3)}
-    parses |= {f"bad{i}": lifted(test_set, 0.9, 9) for i in range(n_bad)}
+    chance = np.random.default_rng(0).random((3, test_set.batch.n_words))
+    parses = {f"good{i}": spoiled(test_set, chance[i] < 0.2) for i in range(3)}
+    parses |= {f"bad{i}": spoiled(test_set, chance[0] < 1) for i in range(n_bad)}
     choice = tune(CombineSettings(method="search", weights="uniform"), test_set, parses)
     assert choice.versions == ("good0", "good1", "good2")
     assert choice.candidates[0].las > choice.candidates[-1].las + 3
