@@ -94,7 +94,7 @@ def _as_utf8(line: bytes) -> bytes:
     try:
         line.decode()
     except UnicodeDecodeError:
-        return codecs.charmap_decode(line.removeprefix(codecs.BOM_UTF8), "strict", _WINDOWS)[0].encode()  # type: ignore[arg-type]
+        return codecs.charmap_decode(line.removeprefix(codecs.BOM_UTF8), "strict", _WINDOWS)[0].encode()
     return line
 
 

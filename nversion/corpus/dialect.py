@@ -100,7 +100,7 @@ def detect(data: bytes, source: str, first_line: int = 1, format: str | None = N
     rows = [_without_padding(row) for row in rows]
     words = [row for row in rows if not row[0].startswith("#")]
     numbered = [row for row in words if _ID.fullmatch(row[0].strip()) and len(row) > 4]
-    width = Counter(map(len, numbered or words or [CONLL_CELLS])).most_common(1)[0][0]
+    width = Counter([len(row) for row in numbered or words] or [len(CONLL_CELLS)]).most_common(1)[0][0]
     if format == MALT_TAB or (format is None and not numbered and _is_malt_tab(words, width, b"\t" in sample)):
         return Dialect(MALT_TAB, width if 2 <= width <= 4 else 4, spreadsheet)
     if format is None and words and not numbered:

@@ -35,7 +35,7 @@ class Treebank:
             part = Treebank(passage.batch, trees)
             parts.append(part.select(np.delete(np.arange(part.batch.n_sentences), list(faults))) if faults else part)
         whole = Treebank.join(parts)
-        trees = _with_open_labels(whole) if partial else whole.trees
+        trees = with_open_labels(whole) if partial else whole.trees
         used = np.unique(trees.labels[trees.labels >= 0]).tolist()
         return Treebank(whole.batch, trees.renamed(tuple(sorted(trees.names[label] for label in used))))
 
@@ -51,7 +51,7 @@ def read_treebank(sources: Sequence[Source], reading: Reading = STRICT, partial:
     return treebank
 
 
-def _with_open_labels(treebank: Treebank) -> Trees:
+def with_open_labels(treebank: Treebank) -> Trees:
     """Decide where `_` is a label and where it leaves the label open.
 
     It is a label if the treebank has no other, or if it stands beside others in a sentence that has all its heads.
