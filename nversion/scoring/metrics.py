@@ -75,20 +75,32 @@ class Scores:
     clas: float | None
 
 
-def score(batch: Batch, gold: Trees, system: Trees, convention: Convention) -> Scores:
-    """A score over no words is 0."""
-    scored = convention.scored(batch, gold)
-    head, label = same_head(gold, system), convention.same_label(gold, system)
-    correct, judged = head & label, batch.sentences_with(gold.heads >= 0)
-    labelled = scored & (gold.labels >= 0)
-    wanted, offered = labelled & is_content(gold), labelled & is_content(system)
+@dataclass(frozen=True, eq=False)
+class Unaligned:
+    """Where tokenizations part: the gold words that the system is `missing`, and the arcs of its `surplus` words."""
+
+    missing: Mask
+    surplus: Trees
+
+
+def score(
+    batch: Batch, gold: Trees, system: Trees, convention: Convention, unaligned: Unaligned | None = None
+) -> Scores:
+    """With `unaligned` words the scores of words are F1, which otherwise equals accuracy. A score over nothing is 0."""
+    unaligned = unaligned or Unaligned(np.zeros(len(gold), np.bool_), Trees.unknown(0))
+    scored, judged = convention.scored(batch, gold), batch.sentences_with(gold.heads >= 0)
+    found = scored & ~unaligned.missing
+    head, label = found & same_head(gold, system), found & convention.same_label(gold, system)
+    correct, both_sides = head & label, count(scored) + count(found) + len(unaligned.surplus)
+    content = scored & is_content(gold)
+    offered = count(found & (gold.labels >= 0) & is_content(system)) + count(is_content(unaligned.surplus))
     return Scores(
-        las=share(correct, scored),
-        uas=share(head, scored),
-        la=share(label, scored),
+        las=percent(2 * count(correct), both_sides),
+        uas=percent(2 * count(head), both_sides),
+        la=percent(2 * count(label), both_sides),
         lcm=share(~batch.sentences_with(scored & ~correct), judged),
         ucm=share(~batch.sentences_with(scored & ~head), judged),
-        clas=percent(2 * count(correct & wanted), count(wanted) + count(offered)) if wanted.any() else None,
+        clas=percent(2 * count(correct & content), count(content) + offered) if content.any() else None,
     )
 
 

@@ -1,0 +1,132 @@
+"""Scoring a file against a gold file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from nversion.corpus.column import BLANK, Column
+from nversion.corpus.decoding import Source
+from nversion.corpus.dialect import CONLLU
+from nversion.corpus.reader import Reading
+from nversion.corpus.spelling import composed
+from nversion.errors import NVersionError, unknown
+from nversion.scoring.analysis import GROUPINGS, Group, breakdown
+from nversion.scoring.comparison import Comparison, Effect, compare, effects
+from nversion.scoring.document import read_document, read_gold
+from nversion.scoring.judgement import Judgement
+from nversion.scoring.metrics import Convention, Scores, count, percent
+from nversion.scoring.significance import Interval, bootstrap_interval
+
+# The features that the CoNLL 2018 task scored; the others are particular to a language or came later.
+UNIVERSAL_FEATURES = frozenset(
+    ["Abbr", "Animacy", "Aspect", "Case", "Definite", "Degree", "Evident", "Foreign", "Gender", "Mood", "NumType",
+     "Number", "Person", "Polarity", "Polite", "Poss", "PronType", "Reflex", "Tense", "VerbForm", "Voice"]
+)  # fmt: skip
+TEXT_SCORES = ("tokens", "sentences", "words", "upos", "xpos", "feats", "lemmas")
+
+
+@dataclass(frozen=True)
+class Evaluation(Scores):
+    """The `Scores`, and all else that `nversion evaluate --json` prints, under the same names.
+
+    The `TEXT_SCORES` are F1 percentages over all words, punctuation included. Gold has `n_words`, of which `n_scored`
+    count towards the `Scores`. `rules` is empty unless the system's file came from `parse --explain`.
+    """
+
+    las_interval: Interval
+    uas_interval: Interval
+    tokens: float
+    sentences: float
+    words: float
+    upos: float
+    xpos: float
+    feats: float
+    lemmas: float
+    n_sentences: int
+    n_words: int
+    n_scored: int
+    convention: Convention
+    rules: tuple[Effect, ...]
+    against: Comparison | None
+    by: dict[str, tuple[Group, ...]]
+
+
+def evaluate(
+    gold: Source,
+    system: Source,
+    *,
+    against: Source | None = None,
+    by: str | Sequence[str] = (),
+    punctuation: bool | None = None,
+    subtypes: bool | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    skip_bad: bool = False,
+    seed: int = 0,
+) -> Evaluation:
+    """Score the trees in `system` against those in `gold`. Each is a path or a binary stream.
+
+    The files must have the same text, and may cut it into words and sentences differently. `against` is a second
+    system to compare with. `by` asks for scores by any of word, tag, label, position, arc-length and sentence-length.
+    Whether `punctuation` counts and label `subtypes` must match follows gold's format unless given: for CoNLL-U yes
+    and no, for CoNLL-X and Malt-Tab no and yes. `seed` drives the resampling behind intervals and p-values.
+    """
+    by = [by] if isinstance(by, str) else by
+    for name in by:
+        if name not in GROUPINGS:
+            raise NVersionError(unknown("grouping", name, GROUPINGS))
+    sources = [system] if against is None else [system, against]
+    first, *others = judge(gold, sources, Reading(format, encoding, skip_bad), punctuation, subtypes)
+    return summarise(first, others[0] if others else None, by, seed)
+
+
+def judge(
+    gold: Source, systems: Sequence[Source], reading: Reading, punctuation: bool | None, subtypes: bool | None
+) -> list[Judgement]:
+    document = read_gold(gold, reading)
+    usual = Convention.of(document.format)
+    convention = Convention(
+        usual.punctuation if punctuation is None else punctuation, usual.subtypes if subtypes is None else subtypes
+    )
+    return [Judgement.of(document, read_document(system, reading), convention) for system in systems]
+
+
+def summarise(system: Judgement, other: Judgement | None, by: Sequence[str], seed: int) -> Evaluation:
+    gold, own = system.tokenizations
+    both_sides = system.gold.batch.n_words + system.system.batch.n_words
+    features = _universal_features if system.gold.format == CONLLU else composed
+
+    def agreement(column: str, spelling: Callable[[str], str] = composed, optional: bool = False) -> float:
+        wanted = system.gold.batch.column(column).take(system.found)
+        given = system.system.batch.column(column).take(system.partners[system.found])
+        same = np.equal(*np.split(Column.join([wanted, given]).map(spelling).codes, 2))
+        return percent(2 * count(same | wanted.where(BLANK.__eq__) if optional else same), both_sides)
+
+    return Evaluation(
+        **asdict(system.scores),
+        las_interval=bootstrap_interval(*system.tally(system.correct), seed),
+        uas_interval=bootstrap_interval(*system.tally(system.attached), seed),
+        tokens=_span_f1(gold.tokens(), own.tokens()),
+        sentences=_span_f1(gold.sentences(), own.sentences()),
+        words=percent(2 * count(system.found), both_sides),
+        upos=agreement("upos"),
+        xpos=agreement("xpos"),
+        feats=agreement("feats", features),
+        lemmas=agreement("lemma", optional=True),
+        n_sentences=system.gold.batch.n_sentences,
+        n_words=system.gold.batch.n_words,
+        n_scored=count(system.scored),
+        convention=system.convention,
+        rules=effects(system, lambda route: route.rule),
+        against=None if other is None else compare(system, other, seed),
+        by={name: breakdown(system, name, other) for name in by},
+    )
+
+
+def _span_f1(gold: set[tuple[int, int]], system: set[tuple[int, int]]) -> float:
+    return percent(2 * len(gold & system), len(gold) + len(system))
+
+
+def _universal_features(feats: str) -> str:
+    return "|".join(sorted(item for item in feats.split("|") if item.partition("=")[0] in UNIVERSAL_FEATURES))
