@@ -1,0 +1,31 @@
+"""`nversion report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nversion.commands.evaluate import Gold, Punctuation, Resampling, Subtypes
+from nversion.commands.options import Encoding, Format, SkipBad
+
+
+def report(
+    gold: Gold,
+    systems: Annotated[list[Path], typer.Argument(help="Parsers' trees. Later ones are compared with the first.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The HTML page to write; - is standard output.")],
+    punctuation: Punctuation = None,
+    subtypes: Subtypes = None,
+    seed: Resampling = 0,
+    format: Format = None,
+    encoding: Encoding = None,
+    skip_bad: SkipBad = False,
+) -> None:
+    """Write a page that shows where parsers fail, and whether the specialists helped."""
+    from nversion.corpus.output import writing
+    from nversion.corpus.reader import Reading
+    from nversion.report.page import page
+    from nversion.scoring.evaluation import judge
+
+    with writing(output) as file:
+        judgements = judge(gold, systems, Reading(format, encoding, skip_bad), punctuation, subtypes)
+        file.write(page(judgements, seed).encode())

@@ -1,0 +1,41 @@
+"""`nversion show`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nversion.commands.options import Encoding, Format, SkipBad
+
+
+def show(
+    input: Annotated[Path, typer.Argument(help="Parsed sentences; - is standard input.")] = Path("-"),
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write here: an image if the name ends in .svg, else text.")
+    ] = None,
+    sentence: Annotated[
+        list[str] | None,
+        typer.Option("--sentence", "-s", help="Only these: numbers such as 3,7-9, or a sent_id. May be repeated."),
+    ] = None,
+    word: Annotated[str | None, typer.Option(help="Only sentences with this word, in any case.")] = None,
+    routed: Annotated[bool, typer.Option("--routed", help="Only sentences with a routed word.")] = False,
+    limit: Annotated[int | None, typer.Option("--limit", "-n", min=1, help="Stop after this many sentences.")] = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    skip_bad: SkipBad = False,
+) -> None:
+    """Draw trees, with the routed words of `parse --explain` marked."""
+    from itertools import islice
+
+    from nversion.corpus.output import writing
+    from nversion.corpus.reader import Reading
+    from nversion.report.selection import sketches
+    from nversion.report.svg import as_svg
+    from nversion.report.terminal import as_text
+
+    chosen = islice(sketches(input, Reading(format, encoding, skip_bad), sentence or (), word, routed), limit)
+    with writing(output) as file:
+        if output is not None and output.suffix.lower() == ".svg":
+            file.write(as_svg(*chosen).encode())
+        else:
+            file.writelines(f"{as_text(sketch)}\n".encode() for sketch in chosen)
