@@ -1,0 +1,3 @@
+from nversion.arrays import Hashes, Ints
+
+def describe(text: Hashes, starts: Ints, ends: Ints, spare: int) -> Hashes: ...
