@@ -76,7 +76,7 @@ class CombineSettings:
 
     @property
     def thresholds(self) -> tuple[int, ...] | None:
-        return (self.threshold,) if isinstance(self.threshold, int) else self.threshold
+        return self.threshold if self.threshold is None or isinstance(self.threshold, tuple) else (self.threshold,)
 
     @property
     def needs_tuning(self) -> bool:

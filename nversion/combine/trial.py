@@ -7,7 +7,8 @@ import numpy as np
 
 from nversion.arrays import Mask
 from nversion.combine.combiner import Combiner
-from nversion.combine.voting import tags_of
+from nversion.combine.splitting import ByDirection, ByLength, ByPosition, ByRanges
+from nversion.combine.voting import Voting, tags_of
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees, with_shared_names
 from nversion.scoring.metrics import Convention, count, same_head, share
@@ -31,8 +32,17 @@ class Choice:
     candidates: tuple[Tried, ...] = ()
 
     def __post_init__(self) -> None:
-        if not self.versions:
-            raise ValueError("a combiner needs a version")
+        match self.combiner:
+            case Voting(weights=weights):
+                fits = len(self.versions) == len(weights)
+            case ByRanges(order=order):
+                fits = len(self.versions) > max(order)
+            case ByPosition() | ByLength() | ByDirection():
+                fits = len(self.versions) == 2
+            case _:
+                fits = len(self.versions) > 0
+        if not fits:
+            raise ValueError("the combiner is for another number of versions")
 
 
 class Trial:

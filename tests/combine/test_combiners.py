@@ -1,3 +1,4 @@
+import functools
 import itertools
 import pickle
 
@@ -7,7 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nversion.combine.combiner import Combiner, NoCombination
+from nversion.combine.oracle import oracle
 from nversion.combine.splitting import ByDirection, ByLength, ByPosition, ByRanges
+from nversion.combine.trial import Choice
 from nversion.combine.voting import Voting
 from nversion.corpus.batch import MAX_WORDS
 from nversion.corpus.trees import Trees, are_trees
@@ -74,10 +77,9 @@ def test_splits_match_a_word_by_word_reading(election, limit, first):
         assert (arcs(combined.trees), combined.fallbacks) == ((mixed, 0) if sound else (arcs(voters[0]), 1))
 
 
-def all_trees(n, cache={}):  # noqa: B006
-    if n not in cache:
-        cache[n] = [h for h in itertools.product(range(n + 1), repeat=n) if h.count(0) == 1 and trees.is_tree(h)]
-    return cache[n]
+@functools.cache
+def all_trees(n):
+    return [h for h in itertools.product(range(n + 1), repeat=n) if h.count(0) == 1 and trees.is_tree(h)]
 
 
 def votes_for(heads, voters, weights):
@@ -143,6 +145,16 @@ def test_unlabelled_voters_vote_on_heads_only():
     assert arcs(Voting("mst", (1.0,) * 3).combine(batch_of(3), voters).trees) == [(2, "a"), (0, "root"), (2, "b")]
 
 
+@given(elections((3, 5), max_words=7))
+def test_the_oracle_is_a_tree_with_every_right_arc_of_any_voter(election):
+    batch, (gold, *voters) = election
+    result = oracle(batch, voters, gold)
+    assert trees.is_tree(result.heads)
+    for voter in voters:
+        assert (result.heads == gold.heads)[voter.heads == gold.heads].all()
+        assert result.agrees(gold)[voter.agrees(gold)].all()
+
+
 def test_tag_weights_choose_the_voter():
     voters = [Trees.of([0, 1, 1, 1]), Trees.of([0, 1, 2, 3])]
     combined = Voting("mst", (2.0, 1.0), {"V": (1.0, 2.0)}).combine(batch_of(4), voters)
@@ -161,6 +173,7 @@ def test_a_forest_needs_the_first_voter_or_a_majority():
     [
         lambda: ByPosition(3, first=2),
         lambda: ByLength(-1),
+        lambda: Choice(("general",), ByLength(1), ""),
         lambda: ByRanges("position", (3, 3), (0, 1, 0)),
         lambda: ByRanges("position", (3,), (0,)),
         lambda: Voting("mst", (1.0, float("nan"))),

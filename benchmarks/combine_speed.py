@@ -1,0 +1,59 @@
+"""The speed and memory of `nversion combine`, file to file in a process of its own, start-up included.
+
+The voters are copies of the English training file, each with some words moved up to their grandparent. Memory is
+shown for two sizes of input: it does not grow, since the files stream.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import path_of, print_table
+from nversion.corpus.reader import read
+from nversion.corpus.trees import Trees
+
+MOVED = 0.15
+RUNS = [
+    (1, 3, "mst"),
+    (5, 3, "mst"),
+    (5, 3, "linear"),
+    (5, 3, "eisner"),
+    (5, 2, "position --threshold 10"),
+    (5, 2, "length --threshold 3"),
+]
+
+
+def write_voter(path, copies, seed):
+    random, words = np.random.default_rng(seed), 0
+    with open(path, "wb") as file:
+        for passage in (passage for _ in range(copies) for passage in read(path_of("en_ewt", "train"))):
+            gold = passage.trees()
+            above = np.where(gold.heads > 0, gold.heads[passage.batch.head_indices(gold.heads)], 0)
+            moved = (above > 0) & (random.random(len(gold)) < MOVED)
+            file.write(passage.render(Trees(np.where(moved, above, gold.heads), gold.labels, gold.names)))
+            words += len(gold)
+    return words
+
+
+def rows(folder):
+    voters, sizes = [folder / f"{seed}.conllu" for seed in range(3)], {}
+    for copies, n_voters, method in RUNS:
+        if copies not in sizes:
+            for seed, path in enumerate(voters):
+                sizes[copies] = write_voter(path, copies, seed)
+        command = [sys.executable, Path(__file__).parent.parent / "cli.py", "combine", *voters[:n_voters]]
+        with subprocess.Popen([*command, "--method", *method.split(), "-o", folder / "out.conllu"]) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            sys.exit(f"combine --method {method} failed")
+        speed = round(sizes[copies] / (usage.ru_utime + usage.ru_stime))
+        yield [method, n_voters, sizes[copies], speed, usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        print_table(["method", "files", "words in each", "words a CPU second", "peak MB"], rows(Path(folder)))

@@ -1,0 +1,33 @@
+"""How often each table of head rules agrees with the dependency version of the Penn Treebank sample.
+
+The table `wsj` was checked against the first half of the sentences only.
+"""
+
+import time
+
+from benchmarks.common import print_table, treebanks
+from nversion.corpus.alignment import Follower
+from nversion.corpus.head_rules import HeadRules
+from nversion.corpus.penn import read_any
+from nversion.corpus.reader import STRICT
+from nversion.corpus.treebank import Treebank
+from nversion.corpus.trees import Trees
+from nversion.scoring.metrics import same_head, share
+
+
+def measure(name):
+    folder = treebanks() / "en_wsj_sample"
+    start = time.process_time()
+    passages = list(read_any(folder / "constituents.mrg", STRICT, HeadRules.load(name)))
+    seconds = time.process_time() - start
+    follower = Follower(folder / "dependencies.tab")
+    gold = Trees.join([follower.trees_for(passage) for passage in passages])
+    follower.finish("constituents.mrg")
+    converted = Treebank.of(passages)
+    agrees, first = same_head(gold, converted.trees), converted.batch.sentence_of < converted.batch.n_sentences // 2
+    return [name, share(agrees, first), share(agrees, ~first), int((~agrees).sum()), round(len(gold) / seconds)]
+
+
+if __name__ == "__main__":
+    columns = ["head rules", "heads agree, first half", "second half", "heads that differ", "words a second"]
+    print_table(columns, map(measure, ["collins", "wsj"]))

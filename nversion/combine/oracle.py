@@ -1,0 +1,31 @@
+"""The ceiling of voting, which needs the gold trees (Green and Žabokrtský, section 3.2)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nversion.combine.ballot import Ballot
+from nversion.combine.combiner import forests
+from nversion.corpus.batch import Batch
+from nversion.corpus.scheme import Scheme
+from nversion.corpus.trees import UNKNOWN, Trees, root_counts
+
+
+def oracle(batch: Batch, trees: Sequence[Trees], gold: Trees) -> Trees:
+    """Every gold head that some voter has, with the gold label if one of those voters has it too.
+
+    The paper hangs the other words on the root. Here they keep the first voter's head where it fits, so that the
+    result is a tree.
+    """
+    ballot = Ballot.of(batch, trees)
+    right = ballot.heads == gold.heads
+    kept, first = Trees.of(np.where(right.any(axis=0), gold.heads, UNKNOWN)), Trees.of(trees[0].heads)
+    tree, forest = (
+        Scheme(("_",), np.zeros((2, 1), np.int32), single_root).mend(first, batch.offsets, kept).heads
+        for single_root in (True, False)
+    )
+    several = forests(batch, trees) | (root_counts(kept.heads, batch.offsets) > 1)
+    heads = np.where(several[batch.sentence_of], forest, tree)
+    labels = gold.renamed(ballot.names).labels
+    proposed = (right & (ballot.labels == labels)).any(axis=0) & (labels >= 0)
+    return Trees(heads, np.where(proposed, labels, ballot.labels_for(heads)), ballot.names)

@@ -1,0 +1,95 @@
+"""Writing sentences in another format."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from nversion import progress
+from nversion.corpus.alignment import skipped
+from nversion.corpus.column import BLANK
+from nversion.corpus.decoding import Source, name_of
+from nversion.corpus.dialect import CONLL_CELLS, CONLLU, CONLLX, FORMATS, MALT_TAB
+from nversion.corpus.head_rules import DEFAULT, HeadRules
+from nversion.corpus.output import COMPRESSED_SUFFIXES, Target, writing
+from nversion.corpus.passage import Passage
+from nversion.corpus.penn import read_any
+from nversion.corpus.reader import STRICT, Reading
+from nversion.errors import NVersionError, unknown, warn
+
+SUFFIXES = {".conllu": CONLLU, ".conll": CONLLX, ".conllx": CONLLX, ".tab": MALT_TAB, ".malt": MALT_TAB}
+
+_OTHER_LINES = {
+    "comments": re.compile(rb"^#", re.MULTILINE),
+    "multiword tokens": re.compile(rb"^\d+-\d+\t", re.MULTILINE),
+    "empty nodes": re.compile(rb"^\d+\.\d+\t", re.MULTILINE),
+}
+
+
+def convert(
+    source: Source, target: Target, to: str | None = None, reading: Reading = STRICT, head_rules: Source = DEFAULT
+) -> None:
+    """Write `source` in the format `to`, or that of the target's suffix, and warn of what that format cannot hold."""
+    to = to or _format_of(target)
+    if to not in FORMATS:
+        raise NVersionError(unknown("output format", to, FORMATS))
+    lost: dict[str, None] = {}
+    with writing(target) as output, progress.task("Converting sentences") as advance:
+        for passage in read_any(source, reading, HeadRules.load(head_rules)):
+            lost |= dict.fromkeys(_losses(passage, to))
+            output.write(_converted(passage, to))
+            advance(passage.batch.n_sentences)
+    if lost:
+        warn(f"{name_of(source)}: left out, since {to} has no place for them: {', '.join(lost)}")
+
+
+def _format_of(target: Target) -> str:
+    if target is None or os.fspath(target) == "-":
+        return CONLLU
+    path = Path(target)
+    suffix = Path(path.stem).suffix if path.suffix in COMPRESSED_SUFFIXES else path.suffix
+    if suffix.lower() not in SUFFIXES:
+        remedy = f"end it in {', '.join(SUFFIXES)}, or add --to with one of {', '.join(FORMATS)}"
+        raise NVersionError(f"{path}: the name does not say which format to write; {remedy}")
+    return SUFFIXES[suffix.lower()]
+
+
+def _converted(passage: Passage, to: str) -> bytes:
+    if passage.dialect.format == to:
+        return passage.render()
+    if passage.dialect.format == CONLLX and to == CONLLU:
+        return passage.render(columns={name: passage.annotations(name) for name in ("deps", "misc")})
+    rows = ["\t".join(cells).encode() for cells in zip(*_cells(passage, to), strict=True)]
+    offsets = passage.offsets.tolist()
+    sentences: list[bytes] = []
+    for start, end, bad in zip(offsets, [*offsets[1:], offsets[-1]], skipped(passage), strict=True):
+        sentences += [*bad, b"\n".join(rows[start:end])]
+    return b"".join(sentence + b"\n\n" for sentence in sentences if sentence)
+
+
+def _cells(passage: Passage, to: str) -> list[list[str]]:
+    def strings(name: str) -> list[str]:
+        return passage.column(name).strings()
+
+    if to == MALT_TAB:
+        tags = [upos if xpos == BLANK else xpos for upos, xpos in zip(strings("upos"), strings("xpos"), strict=True)]
+        return [strings("form"), tags, strings("head"), strings("deprel")]
+    blanks = [BLANK] * len(passage.lines)
+    return [list(map(str, passage.batch.ids.tolist())), *map(strings, CONLL_CELLS[1:-2]), blanks, blanks]
+
+
+def _losses(passage: Passage, to: str) -> Iterator[str]:
+    if passage.dialect.format in (to, MALT_TAB):
+        return
+    if passage.dialect.format == CONLLX and to == CONLLU:
+        if any(passage.annotations(name).counts() != passage.column(name).counts() for name in ("deps", "misc")):
+            yield "PHEAD and PDEPREL"
+        return
+    yield from (kind for kind, pattern in _OTHER_LINES.items() if pattern.search(passage.data))
+    names = {"deps": "DEPS", "misc": "MISC"} if passage.dialect.format == CONLLU else {"deps": "PHEAD and PDEPREL"}
+    if to == MALT_TAB:
+        names = {"lemma": "LEMMA", "feats": "FEATS"} | names
+        pairs = set(zip(passage.batch.upos.strings(), passage.batch.xpos.strings(), strict=True))
+        if any(len({upos, xpos} - {BLANK}) == 2 for upos, xpos in pairs):
+            yield "UPOS"
+    yield from (title for name, title in names.items() if passage.column(name).where(BLANK.__ne__).any())
