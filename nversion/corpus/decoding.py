@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import sys
 import zlib
 from collections.abc import Iterator
@@ -30,6 +31,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_LEADING_MARKS = re.compile(b"^(?:%s)+" % codecs.BOM_UTF8, re.MULTILINE)
 # Windows-1252 leaves five bytes undefined; they keep their Latin-1 meaning, so that no byte is lost.
 _WINDOWS = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 
@@ -76,8 +78,8 @@ def blocks(source: Source, encoding: str | None = None, long_lines: bool = False
                     if not warned:
                         warn(f"{name}, line {where}: not UTF-8, so read as Windows-1252; --encoding sets another")
                     block, warned = b"\n".join(map(_as_utf8, block.split(b"\n"))), True
-                if b"\xef" in block:
-                    block = block.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
+                if b"\xef" in block and codecs.BOM_UTF8 in block:
+                    block = _LEADING_MARKS.sub(b"", block)
             yield block
             line += block.count(b"\n")
     except UnicodeError as error:
@@ -113,6 +115,8 @@ def _decompressed(source: Source) -> Iterator[bytes]:
     with ExitStack() as stack:
         if isinstance(source, str | os.PathLike):
             source = sys.stdin.buffer if os.fspath(source) == "-" else stack.enter_context(open(source, "rb"))
+        if isinstance(source, io.TextIOBase):
+            raise NVersionError(f"{name_of(source)}: a stream of text; give a path, or open it in binary mode")
         start = source.read(10)
         stream: Any = _Rewound(start, source)
         for magic, module in _COMPRESSIONS.items():
@@ -163,7 +167,9 @@ def _whole_lines(raw: Iterator[bytes]) -> Iterator[bytes]:
         block = rest + block
         cut = block.rfind(b"\n") + 1
         if not cut and len(block) > MAX_LINE_BYTES:
-            cut = next((i for i in range(len(block) - 1, len(block) - 5, -1) if block[i] & 0xC0 != 0x80), len(block) - 1)
+            cut = next(
+                (i for i in range(len(block) - 1, len(block) - 5, -1) if block[i] & 0xC0 != 0x80), len(block) - 1
+            )
         if cut:
             yield block[:cut]
         rest = block[cut:]

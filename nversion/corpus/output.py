@@ -57,19 +57,29 @@ def check_writable(target: Target) -> None:
     path = Path(target)
     if path.is_dir():
         raise NVersionError(f"{path}: cannot be written: it is a folder")
-    if not path.exists() and not os.access(path.resolve().parent, os.W_OK):
+    folder = _followed(path).parent
+    if not _is_special(path) and not (folder.is_dir() and os.access(folder, os.W_OK)):
         raise NVersionError(f"{path}: cannot be written: its folder is missing or read-only")
+
+
+def _is_special(path: Path) -> bool:
+    """A device or a named pipe cannot be replaced."""
+    return path.exists() and not path.is_file()
+
+
+def _followed(path: Path) -> Path:
+    """Unlike `Path.resolve`, this does not raise on a loop of links."""
+    return Path(os.path.realpath(path))
 
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[IO[bytes]]:
-    if path.exists() and not path.is_file():
-        # A device or a named pipe cannot be replaced.
+    if _is_special(path):
         with open(path, "wb") as file:
             yield file
         return
-    path = path.resolve()
-    partial = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
+    path = _followed(path)
+    partial = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
     try:
         with open(partial, "xb") as file:
             yield file
