@@ -1,0 +1,64 @@
+"""From the networks' mean scores to the best tree, its labels and their margins."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import torch
+
+from nversion.arrays import Floats, Indices, offsets_of
+from nversion.corpus.scheme import Scheme
+from nversion.corpus.trees import Trees
+from nversion.parsers.decoders import spanning_trees
+from nversion.parsers.encoder._biaffine import IMPOSSIBLE, Reading
+from nversion.parsers.encoder._network import Network
+from nversion.parsers.encoder.grids import Grid
+from nversion.parsers.encoder.inputs import Words
+
+_CANDIDATES = 32
+_COLUMNS_AT_ONCE = 256
+_SUREST = 30.0
+
+
+def decode(
+    networks: Sequence[Network], scheme: Scheme, grid: Grid, words: Words, kept: Trees, guide: Trees | None
+) -> Trees:
+    """The trees of a grid. `words`, `kept` and `guide` have only its words, and `kept` has the scheme's labels."""
+    offsets = offsets_of(grid.lengths[grid.lengths > 0])
+    with torch.no_grad():
+        readings = [Reading.of(network, grid, words) for network in networks]
+        candidates, scores = _candidates(readings, None if guide is None else grid.spread(guide.heads, -1))
+        # A kept label may rule out the root, or all else.
+        misfit = (kept.labels >= 0)[:, None] & ~scheme.allowed[np.sign(candidates), kept.labels[:, None]]
+        offered = np.where((kept.heads >= 0)[:, None], kept.heads[:, None], candidates)
+        rows, columns = np.nonzero(scores > IMPOSSIBLE / 2)
+        worth = (scores + IMPOSSIBLE * misfit)[rows, columns]
+        heads = spanning_trees(offsets, rows, offered[rows, columns], worth, single_root=scheme.single_root)
+        heads = scheme.mend(replace(kept, heads=heads), offsets, kept).heads
+        label_scores = _mean([reading.label_scores(grid.spread(heads)) for reading in readings]).cpu().numpy()
+    label_scores = np.where(scheme.allowed[np.sign(heads)], label_scores[grid.filled], np.float32(-np.inf))
+    labels = np.where(kept.labels >= 0, kept.labels, label_scores.argmax(axis=1)).astype(np.int32)
+    margins = _margins(candidates, scores, heads), _margins(np.arange(len(scheme.names)), label_scores, labels)
+    return Trees(heads, labels, scheme.names, np.stack(margins, axis=1))
+
+
+def _candidates(readings: list[Reading], guide: Indices | None) -> tuple[Indices, Floats]:
+    """For each word the root and its likeliest other heads, and their scores. Memory is linear in the length."""
+    grid, heads, scores = readings[0].grid, [], []
+    for first in range(0, grid.n_columns, _COLUMNS_AT_ONCE):
+        block = _mean([reading.arc_scores(guide, slice(first, first + _COLUMNS_AT_ONCE)) for reading in readings])
+        others = block[..., 1:].topk(min(_CANDIDATES, grid.n_columns - 1)).indices + 1
+        heads.append(torch.nn.functional.pad(others, (1, 0)))
+        scores.append(block.gather(2, heads[-1]))
+    return torch.cat(heads, dim=1).cpu().numpy()[grid.filled], torch.cat(scores, dim=1).cpu().numpy()[grid.filled]
+
+
+def _mean(scores: list[torch.Tensor]) -> torch.Tensor:
+    return sum(scores) / len(scores)
+
+
+def _margins(options: Indices, scores: Floats, chosen: Indices) -> Floats:
+    """The log-odds of each choice against the best other option. It is negative where the tree overruled the word."""
+    is_chosen, floor = options == chosen[:, None], np.float32(IMPOSSIBLE)
+    lead = scores.max(axis=1, where=is_chosen, initial=floor) - scores.max(axis=1, where=~is_chosen, initial=floor)
+    return lead.clip(-_SUREST, _SUREST)

@@ -1,0 +1,43 @@
+"""A tiny encoder with random weights, so that the tests need neither a download nor much time."""
+
+import string
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+POSITIONS = 66
+_folder = tempfile.TemporaryDirectory()
+
+
+@cache
+def tiny_encoder():
+    """The folder of a three-layer BERT that spells words out. Skips the test if the extra is not installed."""
+    torch, transformers = pytest.importorskip("torch"), pytest.importorskip("transformers")
+    from tokenizers import BertWordPieceTokenizer
+
+    letters = string.ascii_lowercase
+    pieces = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", *letters, *".,?", *(f"##{letter}" for letter in letters)]
+    sizes = {"hidden_size": 64, "intermediate_size": 128, "num_hidden_layers": 3, "num_attention_heads": 2}
+    config = transformers.BertConfig(vocab_size=len(pieces), max_position_embeddings=POSITIONS, **sizes)
+    torch.manual_seed(0)
+    folder = Path(_folder.name)
+    transformers.BertModel(config).save_pretrained(folder)
+    BertWordPieceTokenizer({piece: n for n, piece in enumerate(pieces)}).save(str(folder / "tokenizer.json"))
+    return folder
+
+
+def tiny_settings(**keys):
+    from nversion.parsers.encoder.settings import EncoderSettings
+
+    return EncoderSettings(
+        **{"encoder": str(tiny_encoder()), "size": 32, "depth": 1, "networks": 1, "epochs": 12, **keys}
+    )
+
+
+def forget_vectors(monkeypatch, recent_bytes=1 << 20):
+    from nversion.parsers.encoder import pretrained
+
+    monkeypatch.setattr(pretrained, "_studied", pretrained.Shelf(1 << 30))
+    monkeypatch.setattr(pretrained, "_recent", pretrained.Shelf(recent_bytes))
