@@ -28,14 +28,34 @@ def features(const uint32_t[:, ::1] plan, const int[:, ::1] places, const uint32
     return result
 
 
-def find(const uint32_t[::1] keys, const int[::1] index, const uint32_t[::1] wanted):
-    """Where each wanted key is, or `len(keys)`. Those with `h` as their high 16 bits start at `index[h]`."""
-    result = np.full(wanted.shape[0], keys.shape[0], np.int32)
+def index(const uint32_t[::1] keys):
+    """A hash table of the keys' positions, in which `len(keys)` marks the free slots, of which there are many."""
+    cdef uint32_t n = keys.shape[0], mask = 15, at, i
+    while mask < 3 * n:
+        mask = 2 * mask + 1
+    result = np.full(mask + 1, n, np.uint32)
+    cdef uint32_t[::1] slots = result
+    for i in range(n):
+        at = keys[i]
+        while slots[at & mask] != n:
+            at += 1
+        slots[at & mask] = i
+    return result
+
+
+def find(const uint32_t[::1] keys, const uint32_t[::1] slots, const uint32_t[::1] wanted):
+    """Where each wanted key is, or `len(keys)`. `slots` is `index(keys)`."""
+    result = np.empty(wanted.shape[0], np.int32)
     cdef int[::1] found = result
-    cdef int i, at
+    cdef uint32_t n = keys.shape[0], mask = slots.shape[0] - 1, at
+    cdef int i
     with nogil:
+        # In a loop without branches, the slow first reads overlap.
         for i in range(wanted.shape[0]):
-            for at in range(index[wanted[i] >> 16], index[(wanted[i] >> 16) + 1]):
-                if keys[at] == wanted[i]:
-                    found[i] = at
+            found[i] = slots[wanted[i] & mask]
+        for i in range(wanted.shape[0]):
+            at = wanted[i]
+            while <uint32_t>found[i] != n and keys[found[i]] != wanted[i]:
+                at += 1
+                found[i] = slots[at & mask]
     return result

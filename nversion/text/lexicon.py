@@ -11,6 +11,9 @@ from nversion.learning.folds import fold_of
 from nversion.text import _windows
 from nversion.text.spans import mixed
 
+# The `shares` of a key that was seen several times, and hardly ever with a value other than 0.
+NEVER = 2
+
 _FOLDS = 10
 
 
@@ -36,14 +39,15 @@ class Lexicon:
             raise ValueError("a lexicon is out of order")
 
     @staticmethod
-    def learn(keys: Hashes, values: Indices, most: int = 1 << 30) -> "Lexicon":
-        """Count the pairs, and keep the `most` commonest values of each key."""
+    def learn(keys: Hashes, values: Indices | Mask, most: int = 1 << 30, least: float = 0) -> "Lexicon":
+        """Count the pairs, and keep the `most` commonest values of each key that are `least` as common as its first."""
         pairs, counts = np.unique(keys.astype(np.uint64) << 32 | values.astype(np.uint64), return_counts=True)
         order = np.lexsort((-counts, pairs >> 32))
         pairs, counts = pairs[order], counts[order]
         distinct, firsts, sizes = np.unique(pairs >> 32, return_index=True, return_counts=True)
-        kept = np.arange(len(pairs)) - np.repeat(firsts, sizes) < most
-        offsets = offsets_of(np.append(np.minimum(sizes, most), 0))
+        first = np.repeat(firsts, sizes)
+        kept = (np.arange(len(pairs)) - first < most) & (counts >= least * counts[first])
+        offsets = offsets_of(kept.astype(np.int32))[np.append(firsts, [len(pairs)] * 2)]
         return Lexicon(distinct.astype(np.uint32), offsets, pairs[kept].astype(np.int32), counts[kept].astype(np.int32))
 
     def check_values(self, limit: int) -> None:
@@ -55,9 +59,9 @@ class Lexicon:
         return _windows.find(self.keys, self._index, np.ascontiguousarray(keys))
 
     @cached_property
-    def _index(self) -> Ints:
-        """Where the keys with each value of the high 16 bits start."""
-        return offsets_of(np.bincount(self.keys >> 16, minlength=1 << 16))
+    def _index(self) -> Hashes:
+        """The entries, hashed by the low bits of their keys, with linear probing."""
+        return _windows.index(self.keys)
 
     @cached_property
     def likeliest(self) -> Ints:
@@ -73,6 +77,12 @@ class Lexicon:
         """For each entry a hash of the set of its values, leaving out those that are rare for it."""
         usual = self.counts.astype(np.int64) * 20 >= np.repeat(self.totals, np.diff(self.offsets))
         return self.sums(mixed(1, self.values, self.values) * usual).astype(np.uint32)
+
+    @cached_property
+    def shares(self) -> Ints:
+        """For each entry, roughly how often its value is not 0, and on how much evidence; 0 if on none."""
+        share = self.sums(self.counts * (self.values > 0)) / np.maximum(self.totals, 1)
+        return (np.digitize(share, (0.01, 0.1, 0.4, 0.7, 0.95)) * 3 + np.digitize(self.totals, (1, 4))).astype(np.int32)
 
     def sums(self, amounts: Indices) -> Indices:
         """For each entry, the sum of an amount that is given for each of its values."""

@@ -38,6 +38,7 @@ _FORWARD = listed(
 )
 _N_SOURCE_CLASSES = 2 * N_SOURCES + 1
 _GUESSING_EPOCHS, _EPOCHS = 4, 7
+_BITS = {True: 19, False: 21}
 _MARGIN, _DROPOUT = 40, 0.2
 
 
@@ -87,7 +88,7 @@ class LinearTagger:
         return batch
 
     def _choose(self, batch: Batch, sentences: Ints, given: Ints | None) -> Indices:
-        types, lexicon = Rows.of_strings(batch.form.values, ATTRIBUTES), self.vocabulary.proposals
+        types, lexicon = Rows.of_values(batch.form, ATTRIBUTES), self.vocabulary.proposals
         entries = self.vocabulary.describe(types, self.tagset).take(batch.form.codes, axis=0)
         words = _Words(
             self.tagset, types.take(batch.form.codes), batch.offsets, entries, lexicon.offsets, lexicon.values
@@ -121,7 +122,7 @@ class _Words:
         templates, epochs = (_BACKWARD, _GUESSING_EPOCHS) if coarse else (_FORWARD, _EPOCHS)
         part_offsets, parts = self.tagset.parts(gold, coarse)
         n_classes = int(parts.max(initial=-1)) + 1 + _N_SOURCE_CLASSES
-        bits = bits_for(len(gold) * n_classes, 20 if coarse else 22)
+        bits = bits_for(len(gold) * n_classes, _BITS[coarse])
         learner = Perceptron(bits, n_classes, _MARGIN, _DROPOUT, seed)
         sweep, random = (
             self._sweep(learner, templates, part_offsets, parts, coarse),
@@ -147,7 +148,7 @@ def train_tagger(batch: Batch, seed: int = 0, name: str = "tagger") -> Tagger:
     main = next((column for column in ("upos", "xpos") if column in columns), None)
     tagged = ~blanks(batch.column(main)) if main else np.ones(batch.n_words, np.bool_)
     tagset, gold = Tagset.learn(batch, tagged)
-    rows = Rows.of_strings(batch.form.values, ATTRIBUTES).take(batch.form.codes)
+    rows = Rows.of_values(batch.form, ATTRIBUTES).take(batch.form.codes)
     vocabulary = Vocabulary.learn(rows.take(np.flatnonzero(tagged)), gold[tagged], tagset)
     words, sentences = _held_out_words(batch, rows, tagset, gold), np.arange(batch.n_sentences, dtype=np.int32)
     with progress.task(name, 3 * _GUESSING_EPOCHS + _EPOCHS) as advance:

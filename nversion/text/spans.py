@@ -1,10 +1,12 @@
 """What the tokenizer, the tagger and the lemmatizer can ask of a word's spelling."""
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 
 from nversion.arrays import Hashes, Indices, Ints, offsets_of
+from nversion.corpus.column import Column
 from nversion.corpus.spelling import composed
 from nversion.text import _spans
 
@@ -27,12 +29,9 @@ class Rows:
         return Rows(_spans.describe(text, starts, ends, len(names) - len(SPELLING)), names)
 
     @staticmethod
-    def of_strings(strings: Sequence[str], names: Sequence[str] = SPELLING) -> "Rows":
-        if not (text := "".join(strings)).isascii():
-            strings = [composed(string) for string in strings]
-            text = "".join(strings)
-        bounds = offsets_of(list(map(len, strings)))
-        return Rows.of_spans(code_points(text), bounds[:-1], bounds[1:], names)
+    def of_values(column: Column, names: Sequence[str] = SPELLING) -> "Rows":
+        """A row for each distinct string of the column."""
+        return Rows(np.pad(column.per_value(_spelled), ((0, 0), (0, len(names) - len(SPELLING)))), names)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -45,6 +44,14 @@ class Rows:
 
     def take(self, words: Indices) -> "Rows":
         return Rows(self.values.take(words, axis=0), self.names)
+
+
+def _spelled(strings: Sequence[str]) -> Hashes:
+    if not unicodedata.is_normalized("NFC", text := " ".join(strings)):
+        strings = [composed(string) for string in strings]
+        text = " ".join(strings)
+    bounds = offsets_of(np.fromiter(map(len, strings), np.int32, len(strings)) + 1)
+    return Rows.of_spans(code_points(text), bounds[:-1], bounds[1:] - 1).values
 
 
 def code_points(text: str) -> Hashes:

@@ -23,7 +23,7 @@ N_SOURCES = 5
 _FAMILIAR = 25
 # Words seen at most this often stand in for unknown ones.
 _RARE = 5
-_MOST_PROPOSALS = 24
+_MOST_PROPOSALS, _LEAST_SHARE = 24, 0.003
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Vocabulary:
         proposals = np.concatenate([rows["form"], *guessers]), np.concatenate([tags, *[tags[rare]] * len(guessers)])
         upos = tagset.codes[tags, 0]
         classes = np.concatenate([rows["form"], _cased(rows), guessers[0]]), np.concatenate([upos, upos, upos[rare]])
-        return Vocabulary(Lexicon.learn(*proposals, _MOST_PROPOSALS), Lexicon.learn(*classes))
+        return Vocabulary(Lexicon.learn(*proposals, _MOST_PROPOSALS, _LEAST_SHARE), Lexicon.learn(*classes))
 
     def describe(self, rows: Rows, tagset: Tagset) -> Ints:
         """Fill in the lexical attributes, and return each word's entries in `proposals`."""

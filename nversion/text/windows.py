@@ -47,6 +47,10 @@ class Question:
     bounds: Ints
     words: Ints
 
+    @staticmethod
+    def about(rows: Rows, bounds: Ints, asked: Mask) -> "Question":
+        return Question(rows, bounds, np.flatnonzero(asked).astype(np.int32))
+
     def features(self, templates: tuple[str, ...]) -> Hashes:
         return _windows.features(*compiled(templates, self.rows.names), self.rows.values, self.bounds, self.words)
 
@@ -60,8 +64,9 @@ class Switch:
 
     @staticmethod
     def learn(templates: tuple[str, ...], question: Question, answers: Mask, seed: int) -> "Switch":
-        features, targets = question.features(templates), answers.astype(np.int32)
-        learner = Perceptron(bits_for(features.size, 20), 2, _MARGIN, _DROPOUT, seed)
+        """`answers` has an entry for every row."""
+        features, targets = question.features(templates), answers[question.words].astype(np.int32)
+        learner = Perceptron(bits_for(features.size, 19), 2, _MARGIN, _DROPOUT, seed)
         random = np.random.default_rng(seed % 2**64)
         for _ in range(_EPOCHS):
             learner.learn_rows(features, targets, random.permutation(len(targets)).astype(np.int32))
@@ -74,5 +79,6 @@ class Switch:
         if self.weights.n_classes != 1:
             raise ValueError("a yes-or-no classifier must have one class")
 
-    def answer(self, question: Question) -> Mask:
-        return self.weights.scorer().score_rows(question.features(self.templates))[:, 0] > 0
+    def chosen(self, question: Question) -> Ints:
+        """The words for which the answer is yes."""
+        return question.words[self.weights.scorer().score_rows(question.features(self.templates))[:, 0] > 0]

@@ -1,0 +1,66 @@
+"""Applying the lemmatizer's edits. Every number in `choices` is -1 or indexes `edits`."""
+
+import numpy as np
+
+from nversion.corpus.spelling import composed, folded
+
+
+cdef extern from "Python.h":
+    bint PyUnicode_IS_ASCII(object)
+
+# The casings, in the order of `lemmatizer.CASINGS`.
+cdef enum:
+    LOWER
+    KEEP
+    CAPITAL
+
+
+cpdef str cased(str form, int casing):
+    if PyUnicode_IS_ASCII(form):
+        if casing == LOWER:
+            return form.lower()
+        return form if casing == KEEP else form.capitalize() if casing == CAPITAL else form.upper()
+    form = composed(form)
+    if casing == LOWER:
+        return folded(form)
+    return form if casing == KEEP else composed(form[0].upper() + folded(form[1:]) if casing == CAPITAL else form.upper())
+
+
+cdef str edited(str form, tuple edit):
+    """The lemma, which is empty if the edit does not fit."""
+    cdef str front, new_front, back, new_back
+    casing, front, new_front, back, new_back = edit
+    form = cased(form, casing)
+    if not (front or new_front or back or new_back):
+        return form
+    if not (form.startswith(front) and form.endswith(back) and len(front) + len(back) <= len(form)):
+        return ""
+    form = new_front + form[len(front):len(form) - len(back)] + new_back
+    if not form.isalnum():
+        form = " ".join(form.split())
+    return form if PyUnicode_IS_ASCII(form) else composed(form)
+
+
+def lemmas(list forms, const int[::1] words, const int[:, ::1] choices, int trusted, list edits, frozenset known):
+    """The codes and distinct strings of the lemmas of `forms[words]`. Each has a row of edits to try, in order.
+
+    The first that fits wins if it is among the `trusted` first ones or makes a `known` lemma, or if none does.
+    """
+    result = np.empty(words.shape[0], np.int32)
+    cdef int[::1] codes = result
+    cdef dict index = {}
+    cdef str form, lemma, best
+    cdef int i, level, edit, tried
+    for i in range(words.shape[0]):
+        form, best, tried = <str?>forms[words[i]], "", -1
+        for level in range(choices.shape[1]):
+            edit = choices[i, level]
+            if edit < 0 or edit == tried:
+                continue
+            lemma, tried = edited(form, edits[edit]), edit
+            if lemma and (level < trusted or lemma in known):
+                best = lemma
+                break
+            best = best or lemma
+        codes[i] = index.setdefault(best or cased(form, KEEP), len(index))
+    return result, list(index)

@@ -1,0 +1,84 @@
+"""A treebank as the running text that it was made from, to train a tokenizer on."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import regex
+
+from nversion.corpus.dialect import MALT_TAB
+from nversion.corpus.passage import Passage
+from nversion.corpus.spelling import composed
+from nversion.text.pieces import UNSPACED_SCRIPTS, plainly_spaced
+
+_RANGE = re.compile(rb"\n(\d+)-(\d+)\t([^\t\n]*)\t(?:[^\t\n]*\t){7}([^\t\n]*)(?=\n)")
+_PARAGRAPH = re.compile(rb"^# *new(?:par|doc)\b", re.MULTILINE)
+_NO_SPACE = "SpaceAfter=No"
+_CLINGS_LEFT = r"[\p{Sentence_Terminal}\p{Pe}\p{Pf},;:%…،؛]+|''|['’]\p{L}{0,2}|n['’]t"
+_CLINGS_RIGHT = r"[\p{Ps}\p{Pi}¿¡$£#`]+|\p{L}{1,6}['’]"
+
+
+@dataclass(slots=True)
+class Token:
+    form: str
+    words: Sequence[str]
+    upos: str
+    xpos: str
+    space_after: bool
+
+
+@dataclass
+class Sentence:
+    opens_paragraph: bool
+    tokens: list[Token] = field(default_factory=list)
+
+
+def sentences_of(passages: Sequence[Passage]) -> list[Sentence]:
+    """The sentences as tokens. If the treebank does not say where spaces were, likely ones are made up."""
+    sentences = [sentence for passage in passages for sentence in _read(passage) if sentence.tokens]
+    if all(token.space_after for sentence in sentences for token in sentence.tokens):
+        # Some stay as they are, since such a treebank's users may well have text with spaces around punctuation.
+        for number, sentence in enumerate(sentences):
+            if number % 4 != 3:
+                _close_up(sentence.tokens)
+    return sentences
+
+
+def _read(passage: Passage) -> Iterator[Sentence]:
+    batch = passage.batch
+    forms = batch.form.map(_tidied).strings()
+    upos, xpos = batch.upos.strings(), batch.xpos.strings()
+    spaced = (~passage.column("misc").where(lambda misc: _NO_SPACE in misc.split("|"))).tolist()
+    for (start, end), (first, last) in zip(passage.spans.tolist(), pairwise(batch.offsets.tolist()), strict=True):
+        data = b"" if passage.dialect.format == MALT_TAB else b"\n" + passage.data[start:end]
+        ranges = {first + int(match[1]) - 1: match for match in _RANGE.finditer(data)}
+        sentence, word = Sentence(bool(_PARAGRAPH.search(data))), first
+        while word < last:
+            form, stop, space_after = forms[word], word + 1, spaced[word]
+            if match := ranges.get(word):
+                form, stop = _tidied(match[3].decode()), first + int(match[2])
+                space_after = _NO_SPACE not in match[4].decode().split("|")
+            if form:
+                sentence.tokens.append(Token(form, forms[word:stop], upos[word], xpos[word], space_after))
+            word = stop
+        yield sentence
+
+
+def _tidied(form: str) -> str:
+    return plainly_spaced(composed(form)).strip()
+
+
+def _close_up(tokens: Sequence[Token]) -> None:
+    clings_left, clings_right = regex.compile(_CLINGS_LEFT), regex.compile(_CLINGS_RIGHT)
+    unspaced = regex.compile(rf"[{UNSPACED_SCRIPTS}\u3001-\u303f\uff01-\uff20]")
+    in_quotes = False
+    for token, following in pairwise(tokens):
+        in_quotes ^= token.form == '"'
+        token.space_after = not (
+            (in_quotes and '"' in (token.form, following.form))
+            or clings_left.fullmatch(following.form)
+            or clings_right.fullmatch(token.form)
+            or (unspaced.match(token.form[-1]) and unspaced.match(following.form))
+        )
+    tokens[-1].space_after = not unspaced.match(tokens[-1].form[-1])

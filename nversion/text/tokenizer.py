@@ -1,0 +1,167 @@
+"""From running text to sentences, tokens and words."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from nversion import progress
+from nversion.arrays import Indices, Ints, offsets_of
+from nversion.corpus.batch import MAX_WORDS
+from nversion.corpus.column import Column
+from nversion.corpus.decoding import Source, blocks, name_of
+from nversion.corpus.passage import Passage
+from nversion.corpus.reader import Chunk
+from nversion.errors import NVersionError
+from nversion.text import habits
+from nversion.text.composing import Composed
+from nversion.text.joiner import Joiner
+from nversion.text.lexicon import NEVER, Lexicon
+from nversion.text.spans import Rows
+from nversion.text.multiword import MAX_WORDS_IN_TOKEN, Expander, is_expansion
+from nversion.text.pieces import ADDRESS, LETTER, PICTURE, cut_into_pieces, limited
+from nversion.text.rendering import Excerpt, Segmented
+from nversion.text.streaming import Reel
+from nversion.text.running import Sentence, sentences_of
+from nversion.text.tagset import is_verb
+from nversion.text.windows import Question, Switch, listed
+
+MAX_SENTENCE_TOKENS = MAX_WORDS // MAX_WORDS_IN_TOKEN
+# So few that a window holds more than one sentence, even if composing shrinks it fourfold.
+MAX_SENTENCE_CHARACTERS = 15_000
+
+_CHUNK_TOKENS = 17_000
+_MOST_TRAINING_WORDS = 600_000
+
+_OPENS = listed(
+    """gap kind-1, gap form-1 case, kind-1 kind gap gap+1, form-1 form gap, form case kind-1, form-2 form-1 case,
+    form-1 form case gap, shape-2 form-1 shape gap, form-1 case capital gap, kind-1 case opens gap, closes-1 opens,
+    closes-1 case capital, xpos-1 xpos case, xpos-2 xpos-1 case, xpos-1 xpos xpos+1 case, xpos xpos+1 xpos+2 case,
+    upos-2 upos-1 upos case, xpos-1 form case, form-1 xpos case, form form+1 case, form xpos+1 case kind-1,
+    case-2 case-1 case case+1, shape-1 shape shape+1, case-1 case capital capital-1, case capital case+1 capital+1,
+    kind-2 kind-1 gap-1 case, since-1 kind-1 case, since-1 verb_before-1 verb_after case, until kind-1 case,
+    until verb_after opens, since-1 opener-1 case xpos, opener_case-1 kind-1 case, bracketed-1 kind-1 case,
+    verb_before-1 xpos-1 opens, verb_before-1 xpos verb_after kind-1, closes-2 kind-1 length-2 case-2,
+    form-1 kind gap+1 case+1, suffix2-1 case kind-1, until form-1 xpos case"""
+)
+_SPLITS = listed(
+    """splits, form, suffix1 splits, suffix2, suffix3, suffix4, suffix5, prefix1 splits, prefix2, prefix3,
+    shape splits, suffix2 shape, suffix3 splits, form xpos-1, form xpos+1, form form+1, form form-1,
+    suffix2 upos+1 splits, form suffix1+1 upos+1"""
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Tokenizer:
+    """`opens` says whether a token starts a sentence, `splits` whether it is several words."""
+
+    joiner: Joiner
+    habits: Lexicon
+    opens: Switch
+    splits: Switch
+    expander: Expander
+
+    def __post_init__(self) -> None:
+        self.opens.check(habits.ATTRIBUTES)
+        self.splits.check(habits.ATTRIBUTES)
+
+    def chunks(self, source: Source, encoding: str | None = None, one_per_line: bool = False) -> Iterator[Chunk]:
+        """A file or pipe of text as untagged CoNLL-U."""
+        texts = (block.decode() for block in blocks(source, encoding, long_lines=True))
+        return (part.chunk(name_of(source)) for part in self._excerpts(texts, one_per_line))
+
+    def located(self, text: str, one_per_line: bool = False) -> Iterator[tuple[Chunk, Indices]]:
+        """The same for a string. With each chunk comes a row for each word: its start and end in the string."""
+        return ((part.chunk("text"), part.word_spans()) for part in self._excerpts([text], one_per_line))
+
+    def _excerpts(self, texts: Iterable[str], one_per_line: bool) -> Iterator[Excerpt]:
+        reel, number, opens_paragraph = Reel(texts), 1, True
+        while window := reel.ahead():
+            segmented = self._segment(window, one_per_line)
+            end = len(segmented.bounds) - 1 if reel.is_last else _settled(segmented, one_per_line)
+            bounds, tokens = segmented.bounds[: end + 1], segmented.tokens
+            begins = limited(np.arange(end) == 0, bounds[:-1], bounds[1:], _CHUNK_TOKENS)
+            for first, stop in pairwise([*np.flatnonzero(begins).tolist(), end]):
+                yield Excerpt(segmented, first, stop, reel.position, number, opens_paragraph)
+            if reel.is_last:
+                return
+            number, opens_paragraph = number + end, bool(tokens.breaks[bounds[-1]] > 1)
+            reel.advance(int(segmented.source.origin(tokens.starts)[bounds[-1]]))
+
+    def _segment(self, window: str, one_per_line: bool) -> Segmented:
+        source = Composed.of(window)
+        tokens = self.joiner.tokens(cut_into_pieces(source.text), one_per_line)
+        bounds, index = tokens.bounds(one_per_line), np.arange(len(tokens) + 1, dtype=np.int32)
+        rows, opens = habits.describe(tokens, bounds, self.habits), np.zeros(len(tokens), np.bool_)
+        if not one_per_line:
+            opens[self.opens.chosen(_may_open(rows, bounds))] = True
+        opens[bounds[:-1]] = True
+        limited(opens, index[:-1], index[1:], MAX_SENTENCE_TOKENS)
+        limited(opens, tokens.starts, tokens.ends, MAX_SENTENCE_CHARACTERS)
+        split = self.splits.chosen(_may_split(rows, bounds))
+        words, spans = cache(self.expander.words), zip(tokens.starts[split].tolist(), tokens.ends[split].tolist(), strict=True)
+        found = zip(split.tolist(), (words(source.text[start:end]) for start, end in spans), strict=True)
+        return Segmented(source, tokens, index[np.append(opens, True)], {token: words for token, words in found if words})
+
+
+def _settled(segmented: Segmented, one_per_line: bool) -> int:
+    """How many sentences of a window to keep. The last ones may look different once more text is seen."""
+    paragraphs, starts = segmented.tokens.bounds(one_per_line), segmented.bounds[:-1]
+    if len(paragraphs) > 2:
+        return int(np.searchsorted(starts, paragraphs[-2]))
+    return max(int(np.searchsorted(starts, len(segmented.tokens) - 2 * habits.LOOKAHEAD)) - 1, 1)
+
+
+def _may_open(rows: Rows, bounds: Ints) -> Question:
+    """Nothing is asked between two words that are known to stand inside sentences."""
+    asked = (rows["opens"] != NEVER) | np.roll((rows["closes"] != NEVER) | (rows["kind"] != LETTER), 1)
+    asked[bounds[:-1]] = False
+    return Question.about(rows, bounds, asked)
+
+
+def _may_split(rows: Rows, bounds: Ints) -> Question:
+    return Question.about(rows, bounds, (rows["splits"] != NEVER) & (rows["kind"] != ADDRESS) & (rows["kind"] != PICTURE))
+
+
+def train_tokenizer(passages: Sequence[Passage], seed: int = 0) -> Tokenizer:
+    """Learn from forms, ranges, `SpaceAfter`, `newpar` and `newdoc`. A huge treebank is sampled evenly."""
+    step = sum(passage.batch.n_words for passage in passages) // _MOST_TRAINING_WORDS + 1
+    sentences = sentences_of(passages[::step])
+    if not sentences:
+        raise NVersionError("a tokenizer needs at least one sentence to learn from")
+    with progress.task("tokenizer", 3) as advance:
+        gold = [token for sentence in sentences for token in sentence.tokens]
+        text, starts = _text_of(sentences)
+        sentence_starts = starts[offsets_of([len(sentence.tokens) for sentence in sentences])[:-1]]
+        pieces = cut_into_pieces(text)
+        begins = np.isin(pieces.starts, starts)
+        joiner = Joiner.learn(pieces, begins, np.searchsorted(sentence_starts, pieces.starts, "right") - 1, seed)
+        advance(1)
+        # Tokens that meet inside a piece, such as "do" and "n't", can only be told apart as words of one token.
+        tokens = pieces.merged(begins)
+        firsts = np.searchsorted(starts, tokens.starts).tolist()
+        words = [[word for token in gold[a:b] for word in token.words] for a, b in pairwise([*firsts, len(gold)])]
+        forms = [text[start:end] for start, end in zip(tokens.starts.tolist(), tokens.ends.tolist(), strict=True)]
+        splits = np.array(list(map(is_expansion, forms, words)))
+        upos, xpos = Column.of(gold[i].upos for i in firsts), Column.of((gold[i].upos + gold[i].xpos) for i in firsts)
+        opens = np.isin(tokens.starts, sentence_starts)
+        known = habits.Annotation(opens, splits, 2 * upos.codes + upos.where(is_verb), xpos.codes)
+        lexicon, rows = habits.learn_habits(tokens, known)
+        advance(1)
+        opener = Switch.learn(_OPENS, _may_open(rows, tokens.bounds()), opens, seed)
+        splitter = Switch.learn(_SPLITS, _may_split(rows, tokens.bounds()), splits, seed)
+        expander = Expander.learn((forms[token], words[token]) for token in np.flatnonzero(splits).tolist())
+        advance(1)
+    return Tokenizer(joiner, lexicon, opener, splitter, expander)
+
+
+def _text_of(sentences: Sequence[Sentence]) -> tuple[str, Ints]:
+    """The text, and where each token starts."""
+    parts: list[str] = []
+    for sentence in sentences:
+        if parts and sentence.opens_paragraph:
+            parts[-1] += "\n\n"
+        parts += [token.form + " " * token.space_after for token in sentence.tokens]
+    return "".join(parts), offsets_of(list(map(len, parts)))[:-1]
