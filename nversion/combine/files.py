@@ -26,7 +26,7 @@ from nversion.corpus.output import Target, check_writable, writing
 from nversion.corpus.passage import Passage
 from nversion.corpus.penn import read_any
 from nversion.corpus.reader import Reading
-from nversion.corpus.treebank import Treebank
+from nversion.corpus.treebank import Treebank, with_open_labels
 from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.errors import NVersionError, unknown
 from nversion.scoring.metrics import Convention
@@ -168,7 +168,8 @@ def _tuned(
     if not parts:
         raise NVersionError(f"{name_of(files[0])}: there are no sentences to tune on")
     gold, *parses = (Trees.join([trees[i] for _, trees in parts]) for i in range(len(files)))
-    treebank = Treebank(Batch.join([passage.batch for passage, _ in parts]), gold)
+    batch = Batch.join([passage.batch for passage, _ in parts])
+    treebank = Treebank(batch, with_open_labels(Treebank(batch, gold)))
     convention = Convention.of(parts[0][0].dialect.format)
     return tune(settings, treebank, dict(zip(names, parses, strict=True)), convention=convention, new_arcs=True)
 

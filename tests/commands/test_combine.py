@@ -83,6 +83,14 @@ def test_tuning_files_choose_what_is_left_open(run, files, options):
     assert "100.00" in err
 
 
+def test_tuning_on_partly_annotated_gold(run, files):
+    gold, *held_out = files(sentence("2_42", "__xo"), LEFT, RIGHT, prefix="held")
+    tuning = [part for path in held_out for part in ("--tune", path)]
+    code, out, err = run("combine", *files(LEFT, RIGHT), "--method", "auto", "--gold", gold, *tuning)
+    assert (code, out) == (0, GOLD)
+    assert "100.00" in err
+
+
 def test_oracle(run, files):
     gold, *voters = files(GOLD, LEFT, RIGHT)
     assert run("combine", *voters, "--method", "oracle", "--gold", gold)[:2] == (0, GOLD)
