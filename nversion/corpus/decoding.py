@@ -115,9 +115,9 @@ def _decompressed(source: Source) -> Iterator[bytes]:
     with ExitStack() as stack:
         if isinstance(source, str | os.PathLike):
             source = sys.stdin.buffer if os.fspath(source) == "-" else stack.enter_context(open(source, "rb"))
-        if isinstance(source, io.TextIOBase):
-            raise NVersionError(f"{name_of(source)}: a stream of text; give a path, or open it in binary mode")
         start = source.read(10)
+        if isinstance(start, str):
+            raise NVersionError(f"{name_of(source)}: a stream of text; give a path, or open it in binary mode")
         stream: Any = _Rewound(start, source)
         for magic, module in _COMPRESSIONS.items():
             if start.startswith(magic):

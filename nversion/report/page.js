@@ -4,6 +4,7 @@
 const [UNSCORED, RIGHT, WRONG_LABEL, WRONG_HEAD] = [0, 1, 2, 3];
 const CLASSES = ["unscored", "right", "wrong-label", "wrong-head"];
 const AT_A_TIME = 15;
+const WORDS_DRAWN_UNASKED = 400;
 const LEVEL = 22;
 const WORD_ROW = 36;
 const MARGIN = 16;
@@ -17,6 +18,7 @@ const first = data.systems[0];
 
 const isRight = (system, word) => system.verdicts[word] === RIGHT;
 const isWrong = (system, word) => system.verdicts[word] > RIGHT;
+const wasRight = (system, word) => system.routes[word]?.wasRight ?? isRight(system, word);
 const hasRoutes = (system) => Object.keys(system.routes).length > 0;
 const isLater = (system) => system !== first;
 const valueAt = (column, word) => column.values[column.codes[word]];
@@ -27,8 +29,8 @@ const SHOW = {
   errors: { text: "errors", offered: () => true, test: isWrong },
   all: { text: "everything", offered: () => true, test: () => true },
   routed: { text: "routed words", offered: hasRoutes, test: (s, w) => w in s.routes },
-  fixed: { text: "fixed by routing", offered: hasRoutes, test: (s, w) => s.routes[w]?.wasRight === false && isRight(s, w) },
-  broken: { text: "broken by routing", offered: hasRoutes, test: (s, w) => s.routes[w]?.wasRight && isWrong(s, w) },
+  fixed: { text: "fixed by routing", offered: hasRoutes, test: (s, w) => isRight(s, w) && !wasRight(s, w) },
+  broken: { text: "broken by routing", offered: hasRoutes, test: (s, w) => isWrong(s, w) && wasRight(s, w) },
   better: { text: `fixed since ${first.name}`, offered: isLater, test: (s, w) => isRight(s, w) && isWrong(first, w) },
   worse: { text: `broken since ${first.name}`, offered: isLater, test: (s, w) => isWrong(s, w) && isRight(first, w) },
 };
@@ -57,7 +59,8 @@ function drawArc(tree, word, start, base, away, kind) {
   const far = base + away * LEVEL * tree.levels[word];
   const side = to > from ? 6 : -6;
   const turn = 6 * away;
-  const bend = `M${from + side} ${base}V${far - turn}q0 ${turn} ${side} ${turn}H${to - side}q${side} 0 ${side} ${-turn}`;
+  const rise = `M${from + side} ${base}V${far - turn}q0 ${turn} ${side} ${turn}`;
+  const bend = `${rise}H${to - side}q${side} 0 ${side} ${-turn}`;
   return element(
     "g",
     { class: `arc ${kind}` },
@@ -111,30 +114,39 @@ function noteOn(word, start) {
   return [element("li", {}, `${word - start + 1} `, name, `: ${notes.join("; ")}`, ...ending)];
 }
 
+// A drawing that is larger than its box opens at its first match.
+function reveal(box, words) {
+  const svg = drawTrees(words);
+  box.replaceChildren(svg);
+  requestAnimationFrame(() => {
+    const { x, y } = svg.viewBox.baseVal;
+    const match = data.centres[words.find(view.test)] - x;
+    box.scrollTo(match > 0.8 * box.clientWidth ? match - box.clientWidth / 2 : 0, -y - box.clientHeight / 2);
+  });
+}
+
 function drawSentence(sentence) {
   const words = wordsOf(sentence);
   const errors = words.filter((word) => isWrong(view.system, word)).length;
+  const box = element("div", { class: "scroll" });
+  if (words.length <= WORDS_DRAWN_UNASKED) {
+    reveal(box, words);
+  } else {
+    box.append(element("button", {}, `Draw its ${counted(words.length, "word")}`));
+    box.firstChild.addEventListener("click", () => reveal(box, words));
+  }
   return element(
     "article",
     { class: "card sentence" },
     element("h3", {}, `${data.titles[sentence]} · ${counted(errors, "error")}`),
-    element("div", { class: "scroll" }, drawTrees(words)),
+    box,
     element("ul", {}, ...words.flatMap((word) => noteOn(word, words[0]))),
   );
 }
 
 function showMore() {
-  const sentences = view.sentences.slice(list.children.length, list.children.length + AT_A_TIME);
-  const cards = sentences.map(drawSentence);
-  list.append(...cards);
+  list.append(...view.sentences.slice(list.children.length, list.children.length + AT_A_TIME).map(drawSentence));
   more.hidden = list.children.length === view.sentences.length;
-  // A long sentence opens at its first match.
-  cards.forEach((card, i) => {
-    const [box, words] = [card.querySelector(".scroll"), wordsOf(sentences[i])];
-    const x = data.centres[words.find(view.test)] - data.centres[words[0]];
-    if (x > 0.8 * box.clientWidth) box.scrollLeft = x - box.clientWidth / 2;
-    box.scrollTop = -box.firstChild.viewBox.baseVal.y - box.clientHeight / 2;
-  });
 }
 
 // Fills a menu, and chooses `wanted` if it is there.
@@ -182,7 +194,8 @@ window.addEventListener("hashchange", fromAddress);
 for (const button of document.querySelectorAll("[data-filter]")) {
   button.addEventListener("click", () => {
     const { filter, system = controls.system.value } = button.dataset;
-    setFilters(new URLSearchParams({ system, show: filter === "rule" ? "routed" : "errors", [filter]: button.textContent }));
+    const show = filter === "rule" ? "routed" : "errors";
+    setFilters(new URLSearchParams({ system, show, [filter]: button.textContent }));
     document.getElementById("browser").scrollIntoView();
   });
 }

@@ -17,8 +17,9 @@ from nversion.corpus.treebank import Treebank, with_open_labels
 from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.errors import NVersionError, warn
 
-_RANGE = re.compile(rb"^([0-9]+)-([0-9]+)\t([^\t\n]*)", re.MULTILINE)
-_SENT_ID = re.compile(rb"^#[ \t]*sent_id[ \t]*=(.*)", re.MULTILINE)
+# A search for the line break before a line is several times as fast as one for "^".
+_RANGE = re.compile(rb"\n([0-9]++)-([0-9]+)\t([^\t\n]*)")
+_SENT_ID = re.compile(rb"\n#[ \t]*sent_id[ \t]*=(.*)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +94,7 @@ def _lines(passage: Passage, pattern: re.Pattern[bytes]) -> Iterator[tuple[int, 
     """The matching lines of sound sentences, each with the word that follows it."""
     if passage.dialect.format == MALT_TAB:
         return
-    lines = list(pattern.finditer(passage.data))
+    lines = list(pattern.finditer(b"\n" + passage.data))
     for word, line in zip(np.searchsorted(passage.cells[:, 0], [line.start() for line in lines]), lines, strict=True):
         if word < len(passage.lines) and passage.spans[passage.batch.sentence_of[word], 0] <= line.start():
             yield int(word), line

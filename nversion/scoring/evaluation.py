@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from nversion.arrays import Ints
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.decoding import Source
 from nversion.corpus.dialect import CONLLU
@@ -107,8 +108,8 @@ def summarise(system: Judgement, other: Judgement | None, by: Sequence[str], see
         **asdict(system.scores),
         las_interval=bootstrap_interval(*system.tally(system.correct), seed),
         uas_interval=bootstrap_interval(*system.tally(system.attached), seed),
-        tokens=_span_f1(gold.tokens(), own.tokens()),
-        sentences=_span_f1(gold.sentences(), own.sentences()),
+        tokens=_span_f1(gold.token_bounds(), own.token_bounds()),
+        sentences=_span_f1(gold.sentence_bounds(), own.sentence_bounds()),
         words=percent(2 * count(system.found), both_sides),
         upos=agreement("upos"),
         xpos=agreement("xpos"),
@@ -124,8 +125,11 @@ def summarise(system: Judgement, other: Judgement | None, by: Sequence[str], see
     )
 
 
-def _span_f1(gold: set[tuple[int, int]], system: set[tuple[int, int]]) -> float:
-    return percent(2 * len(gold & system), len(gold) + len(system))
+def _span_f1(gold: Ints, system: Ints) -> float:
+    """Of two ways to cut up one text, each given by its bounds."""
+    starts = np.searchsorted(system[:-2], gold[:-1])
+    same = (system[starts] == gold[:-1]) & (system[starts + 1] == gold[1:])
+    return percent(2 * count(same), len(gold) + len(system) - 2)
 
 
 def _universal_features(feats: str) -> str:

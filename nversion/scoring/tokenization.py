@@ -48,12 +48,12 @@ class Tokenization:
         spellings = zip(forms.strings(), forms.map(_unspaced).strings(), self.multiword.tolist(), strict=True)
         return [spaced if multiword else unspaced for spaced, unspaced, multiword in spellings]
 
-    def tokens(self) -> set[tuple[int, int]]:
-        return set(zip(self.starts.tolist(), self.ends.tolist(), strict=True))
+    def token_bounds(self) -> Ints:
+        """Where each token starts in the text, and where the last one ends."""
+        return np.append(self.starts[np.diff(self.starts, prepend=-1) > 0], self.ends[-1])
 
-    def sentences(self) -> set[tuple[int, int]]:
-        offsets = self.document.batch.offsets
-        return set(zip(self.starts[offsets[:-1]].tolist(), self.ends[offsets[1:] - 1].tolist(), strict=True))
+    def sentence_bounds(self) -> Ints:
+        return np.append(self.starts[self.document.batch.offsets[:-1]], self.ends[-1])
 
 
 def tokenizations(gold: Document, system: Document) -> tuple[Tokenization, Tokenization]:

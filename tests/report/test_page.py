@@ -111,8 +111,11 @@ def test_a_reader_can_filter_the_sentences(html, browse):
     assert seen["rule"]["address"] == "#system=1&show=fixed&word=&rule=to"
 
 
-def test_the_page_runs_under_its_policy_and_opens_at_a_bookmark(html, browse):
-    assert "10 words in 10 sentences" in Reader(browse(html, "#system=1&show=broken&word=sauce")).text
+def test_the_page_runs_under_its_policy_and_opens_at_a_bookmark(browse):
+    long = [f"w/{head}/obj" for head in range(401)]
+    html = report(source(*GOLD, long), source(*GOLD, long), source(*ROUTED, ["w/0/root", *long[1:]]))
+    text = Reader(browse(html, "#system=1&show=worse")).text
+    assert "3 words in 3 sentences" in text and "Draw its 401 words" in text
 
 
 @pytest.mark.parametrize(
