@@ -59,7 +59,7 @@ def error_bars(rows: Sequence[Sequence[Group]]) -> str:
             parts.append(_bar(series(index), left, y, length, 9, f"{group.errors:,} of {group.words:,} words"))
             parts.append(_text(f"{group.errors:,} ({100 - group.las:.0f}%)", left + length + 5, y + 8, "start"))
             y += 11
-        y += 7
+        y += 14 if len(row) == 1 else 7
     return _chart(parts, y)
 
 
