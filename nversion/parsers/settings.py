@@ -1,6 +1,6 @@
 """The keys of a recipe's `[version.NAME]` table that every system has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from nversion.corpus.scheme import Scheme
@@ -49,6 +49,10 @@ class VersionSettings:
     def trains_once(self) -> bool:
         """Whether training is too slow to repeat for each fold. A few sentences are then held out of the only run."""
         return False
+
+    def weakened(self) -> "VersionSettings":
+        """A quick parser whose mistakes on its own training data a reviser can learn from."""
+        return replace(self, epochs=1)
 
     def train(self, lesson: Lesson) -> Version:
         """Train the bare parser. Mirroring and lifting are done around it."""

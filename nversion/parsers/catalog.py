@@ -1,0 +1,32 @@
+"""Every system that a recipe can name, and how a version is trained with its wrappers."""
+
+from importlib import import_module
+
+from nversion.errors import NVersionError, unknown
+from nversion.parsers.mirror import Mirrored
+from nversion.parsers.pseudo_projective import PseudoProjective
+from nversion.parsers.settings import Lesson, VersionSettings
+from nversion.parsers.transition.parser import TransitionParser
+from nversion.parsers.transition.settings import TransitionSettings
+from nversion.parsers.transition.systems import SYSTEMS
+from nversion.parsers.version import Version
+
+
+def train_version(settings: VersionSettings, lesson: Lesson) -> Version:
+    if settings.direction == "reverse":
+        return Mirrored(_train_forward(settings, Mirrored.lesson(lesson)))
+    return _train_forward(settings, lesson)
+
+
+def _train_forward(settings: VersionSettings, lesson: Lesson) -> Version:
+    if not settings.lifts:
+        return settings.train(lesson)
+    projective, lifted = PseudoProjective.lesson(lesson)
+    return PseudoProjective(settings.train(projective), lesson.scheme, lifted)
+
+
+def unreachable_trees(version: Version) -> int | None:
+    """How many training trees a transition parser could not build, after any lifting."""
+    while isinstance(version, Mirrored | PseudoProjective):
+        version = version.inner
+    return version.unreachable if isinstance(version, TransitionParser) else None

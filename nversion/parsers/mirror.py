@@ -1,0 +1,44 @@
+"""Reverse parsing (Fernández-González, Gómez-Rodríguez and Vilares, section 4.2), for any version."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nversion.corpus.batch import Batch
+from nversion.corpus.treebank import Treebank
+from nversion.corpus.trees import Trees
+from nversion.parsers.settings import Lesson
+from nversion.parsers.version import Version
+
+
+class Mirror:
+    """A batch with each sentence backwards. Arcs from the dummy root stay as they are."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._ends = np.repeat(batch.lengths + 1, batch.lengths)
+        self._order = np.arange(batch.n_words) + self._ends - 2 * batch.ids
+        self.batch = batch.gather(self._order, batch.offsets)
+
+    def flip(self, trees: Trees) -> Trees:
+        """From the batch to its mirror image, or back."""
+        trees = trees.take(self._order)
+        return replace(trees, heads=np.where(trees.heads > 0, self._ends - trees.heads, trees.heads))
+
+    def flip_given(self, trees: Trees | None) -> Trees | None:
+        return None if trees is None else self.flip(trees)
+
+
+@dataclass(frozen=True, eq=False)
+class Mirrored:
+    inner: Version
+
+    @staticmethod
+    def lesson(lesson: Lesson) -> Lesson:
+        mirror = Mirror(lesson.treebank.batch)
+        treebank = Treebank(mirror.batch, mirror.flip(lesson.treebank.trees))
+        start = lesson.start.inner if isinstance(lesson.start, Mirrored) else None
+        return replace(lesson, treebank=treebank, guide=mirror.flip_given(lesson.guide), start=start)
+
+    def parse(self, batch: Batch, kept: Trees | None = None, guide: Trees | None = None) -> Trees:
+        mirror = Mirror(batch)
+        return mirror.flip(self.inner.parse(mirror.batch, mirror.flip_given(kept), mirror.flip_given(guide)))

@@ -1,0 +1,1 @@
+"""Transition-based parsers. Systems, features and search know nothing of each other."""

@@ -1,0 +1,3 @@
+from nversion.parsers.transition._system import System
+
+class ArcHybrid(System): ...

@@ -1,0 +1,10 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from nversion.arrays import Ints
+from nversion.parsers.transition._engine import Engine
+
+class Beam:
+    def __init__(self, engine: Engine, width: int) -> None: ...
+    def search(self) -> tuple[NDArray[np.uint8], NDArray[np.intp]]: ...
+    def train(self, order: Ints) -> None: ...

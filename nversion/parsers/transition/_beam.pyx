@@ -1,0 +1,258 @@
+"""Beam search with global learning (Zhang and Clark), for systems that need at most four moves for each word.
+
+A state is made into a copy of another by copying only the words that either has changed since their histories
+parted, so a step does not cost more in a long sentence.
+"""
+
+import numpy as np
+
+from libc.stdint cimport uint32_t
+from libc.string cimport memcpy
+
+from nversion.learning._scorer cimport MAX_FEATURES, Perceptron, best_of
+from nversion.parsers.transition._engine cimport Engine
+from nversion.parsers.transition._state cimport MAX_MOVES, MAX_TOUCHED, NO_LABEL, UNKNOWN, Gold, State, Word
+
+cdef enum:
+    MAX_WIDTH = 64
+    MOVES_PER_WORD = 4
+    STAY = -1
+
+cdef struct Step:
+    int parent, depth, move, label, n_touched
+    int touched[MAX_TOUCHED]
+
+cdef struct Item:
+    State state
+    int step  # Its last step in the history.
+    float score
+    bint gold
+    bint done
+    unsigned char allowed[MAX_MOVES]
+    uint32_t features[MAX_FEATURES]
+
+cdef struct Candidate:
+    float score
+    int item, move
+
+
+cdef class Beam:
+    cdef Engine engine
+    cdef int width, size, n_steps, n_features
+    cdef Item* items
+    cdef Step* steps
+    cdef Gold gold
+    cdef State spare
+    cdef int* paths
+    cdef int shown[MAX_FEATURES]  # The templates that training has not hidden.
+
+    def __init__(self, Engine engine, int width):
+        cdef int i, longest = MOVES_PER_WORD * engine.sentences.longest + 2
+        if not 1 <= width <= MAX_WIDTH:
+            raise ValueError("the beam's width is out of range")
+        self.engine, self.width, self.n_features = engine, width, engine.move_features.n_features
+        # One more item follows the gold moves in training.
+        self.items = <Item*>engine.sentences.allocate((width + 1) * sizeof(Item))
+        self.steps = <Step*>engine.sentences.allocate((width + 1) * longest * sizeof(Step))
+        self.paths = <int*>engine.sentences.allocate(longest * sizeof(int))
+        for i in range(width + 1):
+            engine.sentences.make_state(&self.items[i].state)
+        engine.sentences.make_state(&self.spare)
+        engine.sentences.make_gold(&self.gold)
+        for i in range(self.n_features):
+            self.shown[i] = i
+
+    cdef void begin(self, int sentence) noexcept nogil:
+        cdef int i
+        self.engine.start(sentence, &self.spare, &self.gold)
+        for i in range(self.width + 1):
+            memcpy(self.items[i].state.words, self.spare.words, (self.spare.none + 1) * sizeof(Word))
+            self.copy_frame(&self.items[i].state, &self.spare)
+            self.items[i].step, self.items[i].score, self.items[i].gold = 0, 0, True
+        self.steps[0].depth, self.n_steps, self.size = 0, 1, 1
+
+    cdef inline void copy_frame(self, State* target, const State* source) noexcept nogil:
+        cdef Word* words = target.words
+        target[0] = source[0]
+        target.words = words
+
+    cdef void copy(self, Item* target, const Item* source) noexcept nogil:
+        cdef int a = target.step, b = source.step, i
+        cdef const Step* step
+        while a != b:
+            if self.steps[a].depth < self.steps[b].depth:
+                a, b = b, a
+            step = &self.steps[a]
+            for i in range(step.n_touched):
+                target.state.words[step.touched[i]] = source.state.words[step.touched[i]]
+            a = step.parent
+        self.copy_frame(&target.state, &source.state)
+        target.step, target.gold = source.step, source.gold
+
+    cdef void extract(self, const State* state, uint32_t* features) noexcept nogil:
+        cdef int f
+        self.engine.move_features.extract(state, state.none, state.none, features)
+        if self.n_features < self.engine.move_features.n_features:
+            for f in range(self.n_features):
+                features[f] = features[self.shown[f]]
+
+    cdef void advance(self, Item* item, int move, bint constrained) noexcept nogil:
+        cdef int head, dependent, label = NO_LABEL
+        cdef float margin
+        cdef Step* step = &self.steps[self.n_steps]
+        if self.engine.system.arc(&item.state, move, &head, &dependent):
+            label = self.engine.gold_label(&self.gold, head, dependent) if constrained else UNKNOWN
+            if label == UNKNOWN:
+                label = self.engine.best_label(&item.state, head, dependent, &margin)
+        self.engine.move(&item.state, move, label)
+        step.parent, step.depth, step.move, step.label = item.step, self.steps[item.step].depth + 1, move, label
+        step.n_touched = item.state.n_touched
+        memcpy(step.touched, item.state.touched, sizeof(step.touched))
+        item.step = self.n_steps
+        self.n_steps += 1
+
+    cdef int expand(self, bint constrained, int gold_move, float handicap, Candidate* best) noexcept nogil:
+        """List the best continuations, best first, or none if every item is done.
+
+        In training, a move that leaves the gold path gains `handicap`.
+        """
+        cdef float scores[MAX_MOVES]
+        cdef int i, move, count = 0
+        cdef bint going = False
+        cdef Item* item
+        for i in range(self.size):
+            item = &self.items[i]
+            item.done = not self.engine.system.allow(&item.state, item.allowed)
+            if not item.done:
+                going = True
+                if constrained and self.gold.known:
+                    self.engine.cheapest(&item.state, &self.gold, item.allowed, item.allowed)
+                self.extract(&item.state, item.features)
+                self.engine.move_scorer.prefetch(item.features, self.n_features)
+        for i in range(self.size if going else 0):
+            item = &self.items[i]
+            if item.done:
+                count = offer(best, count, self.width, item.score, i, STAY)
+                continue
+            self.engine.move_scorer.score(item.features, self.n_features, scores)
+            for move in range(self.engine.system.n_moves):
+                if item.allowed[move]:
+                    scores[move] += handicap * (item.gold and move != gold_move)
+                    count = offer(best, count, self.width, item.score + scores[move], i, move)
+        return count
+
+    cdef int proceed(self, bint constrained, int gold_move, float handicap) noexcept nogil:
+        """Take one step with the whole beam. Returns the index of the best item, or -1 if all were done."""
+        cdef Candidate best[MAX_WIDTH + 1]
+        cdef int places[MAX_WIDTH]
+        cdef unsigned char taken[MAX_WIDTH]
+        cdef int i, free = 0, count = self.expand(constrained, gold_move, handicap, best)
+        cdef Item* item
+        for i in range(self.width):
+            taken[i] = False
+        # The first child of an item takes its place, and the others are copied before any has moved.
+        for i in range(count):
+            places[i] = -1 if taken[best[i].item] else best[i].item
+            taken[best[i].item] = True
+        for i in range(count):
+            if places[i] < 0:
+                while taken[free]:
+                    free += 1
+                places[i], taken[free] = free, True
+                self.copy(&self.items[free], &self.items[best[i].item])
+        for i in range(count):
+            item = &self.items[places[i]]
+            item.score, item.gold = best[i].score, item.gold and best[i].move == gold_move
+            if best[i].move != STAY:
+                self.advance(item, best[i].move, constrained)
+        self.size = count
+        return places[0] if count else -1
+
+    cdef int trace(self, int step) noexcept nogil:
+        """Put the steps that lead to this one in `paths`, and say how many they are."""
+        cdef int depth = self.steps[step].depth
+        while step:
+            self.paths[self.steps[step].depth - 1] = step
+            step = self.steps[step].parent
+        return depth
+
+    def search(self):
+        """The moves of the best derivation of each sentence, and where each sentence's moves start."""
+        cdef int n_sentences = self.engine.sentences.offsets.shape[0] - 1, sentence, best, last, i, depth
+        script = np.empty(MOVES_PER_WORD * self.engine.sentences.offsets[n_sentences] + 1, np.uint8)
+        starts = np.zeros(n_sentences + 1, np.intp)
+        cdef unsigned char[::1] moves = script
+        cdef Py_ssize_t[::1] at = starts
+        with nogil:
+            for sentence in range(n_sentences):
+                self.begin(sentence)
+                best = last = 0
+                while best >= 0:
+                    last = self.items[best].step
+                    best = self.proceed(True, STAY, 0)
+                depth = self.trace(last)
+                for i in range(depth):
+                    moves[at[sentence] + i] = self.steps[self.paths[i]].move
+                at[sentence + 1] = at[sentence] + depth
+        return script, starts
+
+    def train(self, const int[::1] order):
+        """One pass over the sentences in `order`. The move scorer is a perceptron; labels are not learned here."""
+        cdef Perceptron learner = <Perceptron?>self.engine.move_scorer
+        cdef int i, f
+        with nogil:
+            for i in range(order.shape[0]):
+                if not learner.prior_features:
+                    self.n_features = 0
+                    for f in range(self.engine.move_features.n_features):
+                        self.shown[self.n_features] = f
+                        self.n_features += learner.random() >= learner.dropout
+                self.learn(learner, order[i])
+
+    cdef void learn(self, Perceptron learner, int sentence) noexcept nogil:
+        """Update where a wrong derivation leads the gold one by the most (Huang, Fayong and Guo)."""
+        cdef Item* oracle = &self.items[self.width]
+        cdef float scores[MAX_MOVES]
+        cdef float worst = -1, margin
+        cdef int move, best, gold_step = 0, wrong_step = 0
+        self.begin(sentence)
+        while self.gold.known:
+            move = STAY
+            if self.engine.system.allow(&oracle.state, oracle.allowed):
+                move = self.engine.cheapest(&oracle.state, &self.gold, oracle.allowed, oracle.allowed)
+                self.extract(&oracle.state, oracle.features)
+                learner.score(oracle.features, self.n_features, scores)
+                if self.gold.known < oracle.state.n:
+                    move = best_of(scores, oracle.allowed, self.engine.system.n_moves, &margin)
+                oracle.score += scores[move]
+                self.advance(oracle, move, False)
+            best = self.proceed(False, move, learner.margin)
+            learner.tick()
+            if best < 0 and move == STAY:
+                break
+            if best >= 0 and not self.items[best].gold and self.items[best].score - oracle.score >= max(worst, 0):
+                worst, gold_step, wrong_step = self.items[best].score - oracle.score, oracle.step, self.items[best].step
+        if worst >= 0:
+            self.reward(learner, sentence, gold_step, 1)
+            self.reward(learner, sentence, wrong_step, -1)
+
+    cdef void reward(self, Perceptron learner, int sentence, int last, float amount) noexcept nogil:
+        cdef uint32_t features[MAX_FEATURES]
+        cdef int i
+        cdef const Step* step
+        self.engine.sentences.start(sentence, &self.spare)
+        for i in range(self.trace(last)):
+            step = &self.steps[self.paths[i]]
+            self.extract(&self.spare, features)
+            learner.update(features, self.n_features, step.move, amount)
+            self.engine.move(&self.spare, step.move, step.label)
+
+
+cdef inline int offer(Candidate* best, int count, int width, float score, int item, int move) noexcept nogil:
+    """Insert into a sorted list of at most `width`, and return its new length."""
+    cdef int i = count
+    while i > 0 and best[i - 1].score < score:
+        best[i] = best[i - 1]
+        i -= 1
+    best[i].score, best[i].item, best[i].move = score, item, move
+    return min(count + 1, width)

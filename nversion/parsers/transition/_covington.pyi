@@ -1,0 +1,3 @@
+from nversion.parsers.transition._linking import Linking
+
+class Covington(Linking): ...

@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from nversion.learning._scorer import Scorer
+from nversion.parsers.transition._features import Extractor
+from nversion.parsers.transition._sentences import Sentences
+from nversion.parsers.transition._system import System
+
+class Engine:
+    def __init__(
+        self,
+        system: System,
+        sentences: Sentences,
+        move_features: Extractor,
+        label_features: Extractor,
+        move_scorer: Scorer,
+        label_scorer: Scorer,
+        allowed_labels: NDArray[np.uint8],
+    ) -> None: ...

@@ -1,0 +1,15 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from nversion.arrays import Floats, Ints
+from nversion.parsers.transition._engine import Engine
+
+class Parse:
+    ends: Ints
+    labels: Ints
+    margins: Floats
+    def __init__(
+        self, engine: Engine, script: NDArray[np.uint8] | None = None, starts: NDArray[np.intp] | None = None
+    ) -> None: ...
+
+def train(engine: Engine, order: Ints, explore: float) -> None: ...

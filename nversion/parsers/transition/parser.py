@@ -1,0 +1,106 @@
+"""A trained transition parser."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nversion.arrays import Mask
+from nversion.corpus.batch import Batch
+from nversion.corpus.scheme import Scheme
+from nversion.corpus.trees import Trees
+from nversion.learning._scorer import Scorer
+from nversion.learning.weights import Weights
+from nversion.parsers.transition._beam import Beam
+from nversion.parsers.transition._engine import Engine
+from nversion.parsers.transition._greedy import Parse
+from nversion.parsers.transition._linking import Linking
+from nversion.parsers.transition._sentences import Sentences
+from nversion.parsers.transition._system import System
+from nversion.parsers.transition.features import TagClasses, column_of, extractor
+from nversion.parsers.transition.systems import SYSTEMS, Root
+from nversion.parsers.transition.undirected import Reconstruction
+
+MAX_BEAM = 64
+# A move that had no rival counts as this sure, in units of the weights' scale.
+_LARGEST_MARGIN = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Everything about a transition parser but its weights."""
+
+    system: str
+    root: Root
+    scheme: Scheme
+    move_templates: tuple[str, ...]
+    label_templates: tuple[str, ...]
+    tag_classes: TagClasses
+    guided: bool = False
+    reconstruction: Reconstruction | None = None
+
+    def __post_init__(self) -> None:
+        kind = SYSTEMS.get(self.system)
+        if kind is None or self.root not in kind.roots or (self.reconstruction and not kind.links):
+            raise ValueError(f"there is no such transition system as this {self.system!r}")
+        if self.reconstruction and len(self.reconstruction.head_final) != len(self.scheme.names):
+            raise ValueError("the reconstruction does not fit the labels")
+        for templates in (self.move_templates, self.label_templates):
+            extractor(templates, self.guided)
+
+    @property
+    def allowed_labels(self) -> Mask:
+        return self.reconstruction.allowed(self.scheme) if self.reconstruction else self.scheme.allowed
+
+    def transitions(self) -> System:
+        system = SYSTEMS[self.system].system
+        if self.reconstruction and issubclass(system, Linking):
+            return system(self.root == "first", self.scheme.single_root, True, self.reconstruction.has_sides)
+        return system(self.root == "first", self.scheme.single_root)
+
+    def engine(self, batch: Batch, aim: Trees | None, guide: Trees | None, moves: Scorer, labels: Scorer) -> Engine:
+        """Set the parser to work on a batch. `aim` has the gold arcs in training, and the kept arcs in parsing."""
+        if self.guided and guide is None:
+            raise ValueError("a version that revises another needs that version's trees")
+        if any(trees is not None and len(trees) != batch.n_words for trees in (aim, guide)):
+            raise ValueError("the trees do not fit the batch")
+        heads = classes = None
+        if aim is not None:
+            aim = aim.renamed(self.scheme.names)
+            heads, classes = aim.heads, aim.labels
+            if self.reconstruction:
+                classes = self.reconstruction.classes(batch, aim, self.root == "first")
+        rows = self.tag_classes.rows(batch, guide if self.guided else None)
+        columns = column_of("upos"), column_of("guide_head")
+        sentences = Sentences(rows, batch.offsets, heads, classes, self.root == "first", *columns)
+        features = extractor(self.move_templates, self.guided), extractor(self.label_templates, self.guided)
+        return Engine(self.transitions(), sentences, *features, moves, labels, self.allowed_labels.astype(np.uint8))
+
+
+@dataclass(frozen=True, eq=False)
+class TransitionParser:
+    """`unreachable` is how many training trees the system could not build."""
+
+    design: Design
+    moves: Weights
+    labels: Weights
+    beam: int = 1
+    unreachable: int = 0
+
+    def __post_init__(self) -> None:
+        classes = self.design.transitions().n_moves, self.design.allowed_labels.shape[1]
+        if (self.moves.n_classes, self.labels.n_classes) != classes:
+            raise ValueError("the weights do not fit the moves and labels")
+        if not 1 <= self.beam <= (1 if SYSTEMS[self.design.system].links else MAX_BEAM):
+            raise ValueError("the beam's width is out of range")
+
+    def parse(self, batch: Batch, kept: Trees | None = None, guide: Trees | None = None) -> Trees:
+        design = self.design
+        engine = design.engine(batch, kept, guide, self.moves.scorer(), self.labels.scorer())
+        parse = Parse(engine, *Beam(engine, self.beam).search()) if self.beam > 1 else Parse(engine)
+        limits = np.array([self.moves.scale, self.labels.scale], np.float32) * _LARGEST_MARGIN
+        margins = np.minimum(parse.margins, limits)
+        if design.reconstruction:
+            trees = design.reconstruction.trees(batch, parse.ends, parse.labels, margins, design.scheme.names)
+        else:
+            trees = Trees(np.ascontiguousarray(parse.ends[:, 0]), parse.labels, design.scheme.names, margins)
+        return design.scheme.mend(trees, batch.offsets, kept)

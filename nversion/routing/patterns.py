@@ -1,0 +1,71 @@
+"""Pattern files: rules in order, and the settings of the specialists that they name."""
+
+from collections.abc import Collection, Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nversion.corpus.decoding import read_text
+from nversion.errors import NVersionError, unknown
+from nversion.routing.rules import Rule, check_name, rule_of
+from nversion.tables import BadKey, Document, Table, check_keys, checked, find_file
+
+MAX_RULES = 1000
+
+
+@dataclass(frozen=True)
+class Patterns:
+    """`specialists` has the `[specialist.NAME]` tables as they were written."""
+
+    document: Document
+    rules: tuple[Rule, ...]
+    specialists: dict[str, Table]
+
+    @staticmethod
+    def read(name: str | Path) -> "Patterns":
+        """A file, or a shipped one by name."""
+        path = find_file(name, "patterns", "pattern file")
+        patterns = Patterns.parse(read_text(path), str(name))
+        if not patterns.rules:
+            raise NVersionError(f"{name}: the file has no [[rule]]")
+        return patterns
+
+    @staticmethod
+    def of(rules: Iterable[Rule], source: str = "rules") -> "Patterns":
+        return Patterns.parse("\n".join(rule.toml() for rule in rules), source)
+
+    @staticmethod
+    def parse(text: str, source: str) -> "Patterns":
+        document = Document(source, text)
+        top = document.load()
+        with document.blaming():
+            check_keys(top, ("rule", "specialist"))
+            tables = top.get("rule", [])
+            if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+                raise BadKey("rule", "each rule must start with [[rule]], in double brackets")
+            if len(tables) > MAX_RULES:
+                raise NVersionError(f"there are more rules than the limit of {MAX_RULES:,}")
+            specialists = specialist_tables(top)
+        rules: dict[str, Rule] = {}
+        for nth, table in enumerate(tables):
+            table = {"name": f"rule-{nth + 1}"} | table
+            with document.blaming("rule", f"rule {table['name']!r}", nth):
+                rule = rule_of(table)
+                if rules.setdefault(rule.name, rule) is not rule:
+                    raise BadKey("name", "an earlier rule has the same name")
+        return Patterns(document, tuple(rules.values()), specialists)
+
+    def blaming(self, rule: Rule) -> AbstractContextManager[None]:
+        return self.document.blaming("rule", f"rule {rule.name!r}", self.rules.index(rule))
+
+    def check_uses(self, known: Collection[str]) -> None:
+        for rule in self.rules:
+            if rule.use not in known:
+                with self.blaming(rule):
+                    raise BadKey("use", unknown("version or specialist", rule.use, known))
+
+
+def specialist_tables(top: Table) -> dict[str, Table]:
+    tables = checked("specialist", top.get("specialist", {}), dict[str, dict[str, Any]])
+    return {check_name(name, name): table for name, table in tables.items()}

@@ -1,0 +1,66 @@
+"""Deciding who answers for each word: MISC first, then overrides, then the rules in order."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nversion.arrays import Ints, Mask
+from nversion.corpus.column import Column
+from nversion.routing.matching import Matcher
+from nversion.routing.rules import GENERAL, Rule, rule_of
+from nversion.routing.scene import Scene
+
+NO_RULE = -1
+MISC_RULE, OVERRIDE_RULE = "MISC", "override"
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """`rule_of` has, for each word, the index of the rule that routes its arc. `triggers` counts each rule's words."""
+
+    rules: tuple[Rule, ...]
+    rule_of: Ints
+    triggers: tuple[int, ...]
+
+    def using(self, name: str) -> Mask:
+        return np.array([*(rule.use == name for rule in self.rules), False]).take(self.rule_of)
+
+
+def assign(
+    scene: Scene, rules: Sequence[Rule], overrides: Mapping[str, str] | None = None, asked: Column | None = None
+) -> Routes:
+    """`overrides` maps a form to a name, and `asked` has the name that each word's MISC gives, or ""."""
+    matcher = Matcher(scene)
+    free = np.ones(scene.batch.n_words, np.bool_)
+    routed = np.full(scene.batch.n_words, NO_RULE, np.int32)
+    used, triggers = [], []
+    for rule, matched in _in_order(matcher, rules, overrides or {}, asked):
+        words = np.flatnonzero(matched & free)
+        free[words] = False
+        targets = matcher.targets(rule)[words]
+        routed[targets[routed[targets] == NO_RULE]] = len(used)
+        used.append(rule)
+        triggers.append(len(words))
+    return Routes(tuple(used), routed, tuple(triggers))
+
+
+def _in_order(
+    matcher: Matcher, rules: Sequence[Rule], overrides: Mapping[str, str], asked: Column | None
+) -> Iterator[tuple[Rule, Mask]]:
+    if asked is not None:
+        for name in sorted(set(asked.counts()) - {""}):
+            yield from _overriding(matcher, rules, MISC_RULE, name, asked.where(name.__eq__))
+    for form, name in overrides.items():
+        words = matcher.triggers(rule_of({"name": OVERRIDE_RULE, "word": {"form": form}, "use": name}))
+        yield from _overriding(matcher, rules, OVERRIDE_RULE, name, words)
+    for rule in rules:
+        yield rule, matcher.triggers(rule)
+
+
+def _overriding(matcher: Matcher, rules: Sequence[Rule], why: str, name: str, words: Mask) -> Iterator[tuple[Rule, Mask]]:
+    """An override routes the word's own arc, unless `name` was trained through this word for the arc of its head."""
+    for rule in rules:
+        if rule.use == name != GENERAL and rule.target == "head":
+            yield replace(rule, name=why), words & matcher.meets(rule.trigger) & (matcher.heads >= 0)
+    yield rule_of({"name": why, "word": {}, "use": name}), words

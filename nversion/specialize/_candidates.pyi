@@ -1,0 +1,3 @@
+from nversion.arrays import Ints
+
+def candidates(proposals: Ints, offsets: Ints, words: Ints) -> Ints: ...

@@ -1,0 +1,44 @@
+"""Margins as ranks, so that any version's can be a feature whatever its scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nversion.arrays import Floats, Hashes, Indices, check_array
+from nversion.corpus.trees import Trees
+
+# Finer at the low end, where the errors are.
+_QUANTILES = (0.01, 0.025, 0.05, 0.08, 0.12, 0.17, 0.23, 0.3, 0.4, 0.55, 0.75)
+
+
+@dataclass(frozen=True, eq=False)
+class Grades:
+    """`edges` has a row for head margins and one for label margins."""
+
+    edges: Floats
+
+    def __post_init__(self) -> None:
+        check_array(self.edges, np.float32, 2, None)
+
+    @staticmethod
+    def none() -> "Grades":
+        return Grades(np.zeros((2, 0), np.float32))
+
+    @staticmethod
+    def learn(trees: Trees, spread: bool = False) -> "Grades":
+        """`spread` makes the grades equally common, for margins of words that are all in doubt."""
+        if trees.margins is None or not len(trees):
+            return Grades.none()
+        shares = np.linspace(0.1, 0.9, 9) if spread else _QUANTILES
+        return Grades(np.ascontiguousarray(np.quantile(trees.margins, shares, axis=0).T, np.float32))
+
+    def of(self, trees: Trees, words: Indices | slice) -> tuple[Hashes, Hashes]:
+        """The grades of these words' head and label margins. Trees that have no margins get a middling one."""
+        if trees.margins is None:
+            middling = np.full(len(trees.heads[words]), self.edges.shape[1] * 2 // 3, np.uint32)
+            return middling, middling
+        head, label = (
+            (np.ascontiguousarray(margins) > edges[:, None]).sum(axis=0, dtype=np.uint8).astype(np.uint32)
+            for margins, edges in zip(trees.margins[words].T, self.edges, strict=True)
+        )
+        return head, label

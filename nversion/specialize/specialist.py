@@ -1,0 +1,30 @@
+"""What a specialist is, and what it is trained from."""
+
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+from nversion.arrays import Mask
+from nversion.corpus.scheme import Scheme
+from nversion.corpus.trees import Trees
+from nversion.parsers.version import Version
+from nversion.routing.scene import Scene
+from nversion.specialize.study import Study
+
+
+@runtime_checkable
+class Specialist(Protocol):
+    def answer(self, scene: Scene, words: Mask) -> Trees:
+        """Valid trees that hold the scene's kept arcs. Only the arcs of `words`, and those below them, are used."""
+        ...
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """`study` is the sub-corpus: each of its sentences has one of `words`. `general` is there to continue from."""
+
+    name: str
+    study: Study
+    words: Mask
+    scheme: Scheme
+    general: Version | None
+    seed: int

@@ -1,0 +1,65 @@
+"""Held-out parses beside their gold trees: what specialists learn from, and are judged on."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from nversion.arrays import Indices, Ints, Mask
+from nversion.corpus.treebank import Treebank
+from nversion.corpus.trees import Trees
+from nversion.routing.scene import Scene
+from nversion.scoring.metrics import Convention
+
+T = TypeVar("T")
+
+# Runs some jobs, perhaps side by side, and gives their results in order.
+Runner = Callable[[Sequence[Callable[[], T]]], list[T]]
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """No parser that made a tree of `scene` had trained on its sentence. `folds` has each sentence's fold."""
+
+    scene: Scene
+    gold: Trees
+    folds: Ints
+    convention: Convention
+
+    @cached_property
+    def scored(self) -> Mask:
+        return self.convention.scored(self.scene.batch, self.gold)
+
+    @property
+    def treebank(self) -> Treebank:
+        return Treebank(self.scene.batch, self.gold)
+
+    def right(self, trees: Trees) -> Mask:
+        return self.scored & self.convention.correct(self.gold, trees)
+
+    def wrong(self, trees: Trees) -> Mask:
+        return self.scored & ~self.convention.correct(self.gold, trees)
+
+    def select(self, sentences: Indices | Mask) -> "Study":
+        gold = self.gold.take(self.scene.batch.words_of(sentences))
+        return Study(self.scene.select(sentences), gold, self.folds[sentences], self.convention)
+
+    def fold_numbers(self) -> list[int]:
+        return np.unique(self.folds).tolist()
+
+
+def on_sentences(scene: Scene, words: Mask, answer: Callable[[Scene, Mask], Trees], into: Trees | None = None) -> Trees:
+    """The base tree, or `into`, with an answer for just the sentences that hold one of the words."""
+    sentences, trees = scene.batch.sentences_with(words), scene.base if into is None else into
+    if sentences.all():
+        return answer(scene, words)
+    if not sentences.any():
+        return trees
+    inside = scene.batch.words_of(sentences)
+    part = answer(scene.select(sentences), words[inside]).renamed(trees.names)
+    heads, labels = trees.heads.copy(), trees.labels.copy()
+    margins = np.zeros((len(trees), 2), np.float32) if trees.margins is None else trees.margins.copy()
+    heads[inside], labels[inside], margins[inside] = part.heads, part.labels, 0 if part.margins is None else part.margins
+    return Trees(heads, labels, trees.names, margins)

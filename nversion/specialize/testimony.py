@@ -1,0 +1,72 @@
+"""What the versions say of an arc, as atoms for the features of arbiters and routers."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from nversion.arrays import Hashes, Indices
+from nversion.corpus.batch import Batch
+from nversion.corpus.trees import Trees
+from nversion.errors import NVersionError
+from nversion.learning.attributes import label_hashes
+from nversion.learning.templates import MAX_TEMPLATES
+from nversion.parsers.arcs import ArcFeatures
+from nversion.parsers.nodes import fitted
+from nversion.routing.scene import Scene
+from nversion.specialize.grades import Grades
+
+_ATOMS = ("origin", "votes", "is_base", "reversed", "head_votes", "doubt", "voted_label")
+_VERSION_ATOMS = ("proposes", "margin", "label_margin", "label")
+
+
+@dataclass(frozen=True, eq=False)
+class Testimony:
+    """The versions that are heard, with the grades of their margins. In a template, `v.` stands for each in turn."""
+
+    grades: dict[str, Grades]
+
+    @staticmethod
+    def learn(scene: Scene) -> "Testimony":
+        return Testimony({name: Grades.learn(scene.parses[name]) for name in scene.panel})
+
+    def templates(self, written: Iterable[str], batch: Batch) -> tuple[str, ...]:
+        return fitted(self._spelled(written), batch)[:MAX_TEMPLATES] or ("votes",)
+
+    def check(self, written: Iterable[str]) -> None:
+        if self.features(self._spelled(written)).needs_guide:
+            raise NVersionError("features cannot ask for a guide here; v.proposes and v.label say what the versions chose")
+
+    def _spelled(self, written: Iterable[str]) -> tuple[str, ...]:
+        each = (re.sub(r"(?<!\S)v\.", f"v{i}.", template) for template in written for i in range(len(self.grades)))
+        return tuple(dict.fromkeys(each))
+
+    def features(self, templates: tuple[str, ...]) -> ArcFeatures:
+        own = (f"v{i}.{atom}" for i in range(len(self.grades)) for atom in _VERSION_ATOMS)
+        return ArcFeatures(templates, (*_ATOMS, *own))
+
+    def hashes(
+        self, templates: tuple[str, ...], scene: Scene, tree: Trees, words: Indices, heads: Indices, origins: Indices | int = 0
+    ) -> Hashes:
+        """The features of each word under each head, in the context of `tree`."""
+        batch, base = scene.batch, scene.base
+        ids = batch.ids.take(words)
+        # The root has no arc of its own, and the word's stands in for it.
+        above = np.where(heads > 0, words - ids + heads, words)
+        extras = np.zeros((len(words), len(_ATOMS) + len(self.grades) * len(_VERSION_ATOMS)), np.uint32)
+        votes, backwards, head_votes, voted = (np.zeros(len(words), np.uint32) for _ in range(4))
+        for i, (name, grades) in enumerate(self.grades.items()):
+            trees, column = scene.parses[name], len(_ATOMS) + i * len(_VERSION_ATOMS)
+            proposes, labels = trees.heads.take(words) == heads, label_hashes(trees).take(words)
+            votes = 2 * votes + proposes
+            backwards += trees.heads.take(above) == ids
+            head_votes += (trees.heads == base.heads).take(above)
+            voted = np.where(proposes & (voted == 0), labels, voted)
+            margins = (grade.take(words) for grade in grades.of(trees, slice(None)))
+            for offset, values in enumerate((proposes, *margins, labels)):
+                extras[:, column + offset] = values
+        doubt = 0 if scene.confidence is None else (scene.confidence.take(words) * 8).astype(np.uint32)
+        for column, values in enumerate((origins, votes, base.heads.take(words) == heads, backwards, head_votes, doubt, voted)):
+            extras[:, column] = values
+        return self.features(templates).hashes(batch, tree, words, heads, extras)
