@@ -1,8 +1,9 @@
 """One greedy pass of the tagger over sentences. A tag scores the sum of its parts, and of where it was proposed.
 
-`plan` and `places` come from `windows.compiled`. Tag `t` has the codes `tags[t]`, and the parts from `part_offsets[t]`
-up to the next. The scorer has a class for each part, then two for each column of `entries` and one more. `entries`
-index `offsets`, which divides `proposals`, which are tags. The last three columns of `rows` are written here.
+`plan` and `places` come from `windows.compiled`. Tag `t` has the codes `tags[t]`, each less than `len(tags)`, and the
+parts from `part_offsets[t]` up to the next. The scorer has a class for each part, then two for each column of
+`entries` and one more. `entries` index `offsets`, which divides `proposals`, which are tags.
+The last three columns of `rows` are written here.
 """
 
 import numpy as np
@@ -16,7 +17,6 @@ from nversion.text._windows cimport MAX_ATOMS, gather
 cdef struct Choice:
     int tag
     int source
-    int clashes
     float score
 
 
@@ -28,8 +28,7 @@ cdef class Sweep:
     cdef const unsigned char[::1] verbs
     cdef bint coarse
     cdef float[::1] scores, steps
-    cdef unsigned char[::1] listed
-    cdef int[::1] candidates, sources
+    cdef int[::1] listed, candidates, sources
     cdef int n_candidates, no_source
 
     def __init__(self, Scorer scorer, plan, places, tags, verbs, part_offsets, parts, offsets, proposals, bint coarse):
@@ -38,11 +37,10 @@ cdef class Sweep:
         self.part_offsets, self.parts, self.offsets, self.proposals = part_offsets, parts, offsets, proposals
         self.coarse, self.no_source = coarse, scorer.n_classes - 1
         self.scores, self.steps = np.zeros((2, scorer.n_classes), np.float32)
-        self.listed = np.zeros(len(tags), np.uint8)
-        self.candidates, self.sources = np.zeros((2, len(tags)), np.int32)
+        self.listed, self.candidates, self.sources = np.zeros((3, len(tags) + 1), np.int32)
 
-    cdef inline bint same(self, int tag, int other) noexcept nogil:
-        return self.tags[tag, 0] == self.tags[other, 0] if self.coarse else tag == other
+    cdef inline int kind(self, int tag) noexcept nogil:
+        return self.tags[tag, 0] if self.coarse else tag
 
     cdef inline int clashes(self, int tag, const int* given) noexcept nogil:
         cdef int c, count = 0
@@ -51,44 +49,48 @@ cdef class Sweep:
                 count += (0 <= given[c] != self.tags[tag, c]) * (4 >> c)
         return count
 
-    cdef inline void offer(self, int tag, int source) noexcept nogil:
-        if not self.listed[tag]:
-            self.listed[tag] = True
-            self.candidates[self.n_candidates], self.sources[self.n_candidates] = tag, source
-            self.n_candidates += 1
-
-    cdef bint propose(self, const int* entries, int n_entries, const int* given) noexcept nogil:
-        """List the candidates, which are all tags if no proposed one fits what is given. Is there a choice?"""
-        cdef int k, at, i
-        cdef bint fits = False, choice = False
-        self.n_candidates = 0
+    cdef void propose(self, const int* entries, int n_entries, const int* given) noexcept nogil:
+        """List a candidate of each proposed kind that fits what is given; if there is none, those that fit best."""
+        cdef const int* proposals = &self.proposals[0]
+        cdef int* candidates = &self.candidates[0]
+        cdef int* sources = &self.sources[0]
+        cdef int* listed = &self.listed[0]
+        cdef int k, at, first, tag, clashes, n = 0, fewest = 8
         for k in range(n_entries):
-            for at in range(self.offsets[entries[k]], self.offsets[entries[k] + 1]):
-                self.offer(self.proposals[at], self.no_source - 1 - 2 * k - (at > self.offsets[entries[k]]))
-                fits = fits or not self.clashes(self.proposals[at], given)
-        if not fits:
-            for i in range(self.tags.shape[0]):
-                self.offer(i, self.no_source)
-        for i in range(self.n_candidates):
-            self.listed[self.candidates[i]] = False
-            choice = choice or not self.same(self.candidates[i], self.candidates[0])
-        return choice
+            first = self.offsets[entries[k]]
+            for at in range(first, self.offsets[entries[k] + 1]):
+                tag = proposals[at]
+                if not self.clashes(tag, given):
+                    candidates[n], sources[n] = tag, self.no_source - 1 - 2 * k - (at > first)
+                    n += not listed[self.kind(tag)]
+                    listed[self.kind(tag)] = True
+        for k in range(n):
+            listed[self.kind(candidates[k])] = False
+        if n == 0:
+            for tag in range(self.tags.shape[0]):
+                clashes = self.clashes(tag, given)
+                if clashes < fewest:
+                    fewest, n = clashes, 0
+                if clashes == fewest:
+                    candidates[n], sources[n] = tag, self.no_source
+                    n += 1
+        self.n_candidates = n
 
-    cdef inline Choice rated(self, int tag, int source, const int* given) noexcept nogil:
+    cdef inline Choice rated(self, int tag, int source) noexcept nogil:
         cdef float score = self.scores[source]
         cdef int at
         for at in range(self.part_offsets[tag], self.part_offsets[tag + 1]):
             score += self.scores[self.parts[at]]
-        return Choice(tag, source, self.clashes(tag, given), score)
+        return Choice(tag, source, score)
 
-    cdef Choice best(self, const int* given, int gold, bint right) noexcept nogil:
+    cdef inline Choice best(self, int gold, bint right) noexcept nogil:
         """The best candidate; with a `gold` tag, the best right or wrong one. Its tag is -1 if there is none."""
-        cdef Choice top = Choice(-1, 0, 8, 0), choice
+        cdef Choice top = Choice(-1, 0, 0), choice
         cdef int i
         for i in range(self.n_candidates):
-            if gold < 0 or self.same(self.candidates[i], gold) == right:
-                choice = self.rated(self.candidates[i], self.sources[i], given)
-                if choice.clashes < top.clashes or (choice.clashes == top.clashes and choice.score > top.score):
+            if gold < 0 or (self.kind(self.candidates[i]) == self.kind(gold)) == right:
+                choice = self.rated(self.candidates[i], self.sources[i])
+                if top.tag < 0 or choice.score > top.score:
                     top = choice
         return top
 
@@ -103,11 +105,11 @@ cdef class Sweep:
         cdef int c, n_features = learner.drop(features, self.plan.shape[0])
         learner.prefetch(features, n_features)
         learner.score(features, n_features, &self.scores[0])
-        cdef Choice good = self.best(NULL, gold, True), bad = self.best(NULL, gold, False)
-        cdef int predicted = bad.tag if good.tag < 0 or bad.score > good.score else good.tag
+        cdef Choice good = self.best(gold, True), bad = self.best(gold, False)
+        cdef int predicted = bad.tag if good.tag < 0 or (bad.tag >= 0 and bad.score > good.score) else good.tag
         if good.tag < 0:
-            good = self.rated(gold, self.no_source, NULL)
-        if good.score - bad.score <= learner.margin:
+            good = self.rated(gold, self.no_source)
+        if bad.tag >= 0 and good.score - bad.score <= learner.margin:
             memset(&self.steps[0], 0, learner.n_classes * sizeof(float))
             self.add_steps(good, 1)
             self.add_steps(bad, -1)
@@ -135,7 +137,8 @@ cdef class Sweep:
                     word = end - 1 - i if self.coarse else first + i
                     if given is not None:
                         wanted = &given[word, 0]
-                    if self.propose(&entries[word, 0], entries.shape[1], wanted):
+                    self.propose(&entries[word, 0], entries.shape[1], wanted)
+                    if self.n_candidates > 1:
                         gather(&rows[0, 0], width, word, first, end, &self.places[0, 0], self.places.shape[0], atoms)
                         hash_features(&self.plan[0, 0], n_features, atoms, features)
                         if learner is not None and gold[word] >= 0:
@@ -143,7 +146,7 @@ cdef class Sweep:
                         else:
                             self.scorer.prefetch(features, n_features)
                             self.scorer.score(features, n_features, &self.scores[0])
-                            tag = self.best(wanted, -1, True).tag
+                            tag = self.best(-1, True).tag
                     else:
                         tag = self.candidates[0]
                     if self.verbs[tag]:

@@ -59,7 +59,11 @@ def _spelled(tokens: Spans) -> Rows:
 
 
 def _keys(rows: Rows) -> Hashes:
-    form, cased, ending = rows["form"].copy(), mixed(0, rows["form"], rows["case"]), mixed(0, rows["suffix2"], rows["shape"])
+    form, cased, ending = (
+        rows["form"].copy(),
+        mixed(0, rows["form"], rows["case"]),
+        mixed(0, rows["suffix2"], rows["shape"]),
+    )
     columns = cased, cased, form, cased, form, form, ending, ending
     return np.stack([mixed(seed, column) for seed, column in enumerate(columns)])
 
@@ -94,4 +98,6 @@ def _add_stretches(rows: Rows, tokens: Spans, bounds: Ints) -> None:
     rows["verb_after"] = np.where(next_verb <= last, _DISTANCES.take(next_verb - index, mode="clip") + 1, 0)
     rows["opener"], rows["opener_case"] = rows["xpos"][first], rows["case"][first]
     opening, paragraph = latest(tokens.kinds == OPENING), np.repeat(bounds[:-1], np.diff(bounds))
-    rows["bracketed"] = (opening > latest(tokens.kinds == CLOSING)) & (opening >= np.maximum(paragraph, index - LOOKAHEAD))
+    rows["bracketed"] = (opening > latest(tokens.kinds == CLOSING)) & (
+        opening >= np.maximum(paragraph, index - LOOKAHEAD)
+    )

@@ -38,8 +38,7 @@ _FORWARD = listed(
 )
 _N_SOURCE_CLASSES = 2 * N_SOURCES + 1
 _GUESSING_EPOCHS, _EPOCHS = 4, 7
-_BITS = {True: 19, False: 21}
-_MARGIN, _DROPOUT = 40, 0.2
+_MARGIN, _DROPOUT = 40, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +121,8 @@ class _Words:
         templates, epochs = (_BACKWARD, _GUESSING_EPOCHS) if coarse else (_FORWARD, _EPOCHS)
         part_offsets, parts = self.tagset.parts(gold, coarse)
         n_classes = int(parts.max(initial=-1)) + 1 + _N_SOURCE_CLASSES
-        bits = bits_for(len(gold) * n_classes, _BITS[coarse])
+        # A table that fits the processor's cache is much quicker, and only a large treebank gains from a larger one.
+        bits = bits_for(min(len(gold) * n_classes, max(1 << 20, 6 * len(gold))), 22) - 2 * coarse
         learner = Perceptron(bits, n_classes, _MARGIN, _DROPOUT, seed)
         sweep, random = (
             self._sweep(learner, templates, part_offsets, parts, coarse),

@@ -72,7 +72,9 @@ class Expander:
             words = tuple(token[start:end] for start, end in pairwise(accumulate(map(len, words), initial=0)))
         elif words:
             first = words[0][:1].upper() + words[0][1:] if token[0].isupper() else words[0]
-            words = tuple(composed(word.upper() if len(token) > 1 and token.isupper() else word) for word in (first, *words[1:]))
+            words = tuple(
+                composed(word.upper() if len(token) > 1 and token.isupper() else word) for word in (first, *words[1:])
+            )
         return words if is_expansion(token, words) else ()
 
 

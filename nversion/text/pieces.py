@@ -77,7 +77,9 @@ class Spans:
         """With each span that `begins` nothing added to the one before it."""
         firsts = np.flatnonzero(begins)
         ends = self.ends[np.append(firsts, len(self))[1:] - 1]
-        return Spans(self.text, self.codes, self.gaps, self.starts[firsts], ends, self.kinds[firsts], self.breaks[firsts])
+        return Spans(
+            self.text, self.codes, self.gaps, self.starts[firsts], ends, self.kinds[firsts], self.breaks[firsts]
+        )
 
 
 def cut_into_pieces(text: str) -> Spans:

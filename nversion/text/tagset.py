@@ -16,7 +16,7 @@ from nversion.corpus.spelling import composed
 MORPHOLOGY = ("upos", "xpos", "feats")
 
 _MOST_PARTS = 240
-_RAREST_PART = 10
+_RAREST_PART = 0.0005
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Tagset:
     def __post_init__(self) -> None:
         check_array(self.codes, np.int32, None, len(MORPHOLOGY))
         sizes = [len(self.names.get(column, ())) for column in MORPHOLOGY]
-        if not len(self.codes) or (self.codes < 0).any() or (self.codes >= sizes).any():
+        if not len(self.codes) or (self.codes < 0).any() or (self.codes >= sizes).any() or max(sizes) > len(self):
             raise ValueError("a tagset has a code out of range")
 
     @staticmethod
@@ -75,7 +75,9 @@ class Tagset:
         counts: Counter[tuple[int, str]] = Counter()
         for parts, count in zip(split, np.bincount(tags[tags >= 0], minlength=len(self)).tolist(), strict=True):
             counts.update({part: count for part in parts if part[1] != BLANK})
-        kept = [part for part, count in counts.most_common(_MOST_PARTS) if count >= _RAREST_PART or part[0] == 0]
+        kept = [
+            part for part, count in counts.most_common(_MOST_PARTS) if count >= _RAREST_PART * len(tags) or part[0] == 0
+        ]
         index = {part: number for number, part in enumerate(kept)}
         numbers = [[index[part] for part in parts if part in index] for parts in split]
         return offsets_of(list(map(len, numbers))), np.array([n for row in numbers for n in row], np.int32)

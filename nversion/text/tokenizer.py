@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import numpy as np
 
@@ -34,6 +34,8 @@ MAX_SENTENCE_CHARACTERS = 15_000
 
 _CHUNK_TOKENS = 17_000
 _MOST_TRAINING_WORDS = 600_000
+# Users' text often has no blank lines, so most paragraphs run on in training, and their ends have to be found.
+_PARAGRAPH_BREAKS = (" ",) * 7 + ("\n\n",)
 
 _OPENS = listed(
     """gap kind-1, gap form-1 case, kind-1 kind gap gap+1, form-1 form gap, form case kind-1, form-2 form-1 case,
@@ -44,7 +46,9 @@ _OPENS = listed(
     kind-2 kind-1 gap-1 case, since-1 kind-1 case, since-1 verb_before-1 verb_after case, until kind-1 case,
     until verb_after opens, since-1 opener-1 case xpos, opener_case-1 kind-1 case, bracketed-1 kind-1 case,
     verb_before-1 xpos-1 opens, verb_before-1 xpos verb_after kind-1, closes-2 kind-1 length-2 case-2,
-    form-1 kind gap+1 case+1, suffix2-1 case kind-1, until form-1 xpos case"""
+    form-1 kind gap+1 case+1, suffix2-1 case kind-1, until form-1 xpos case, form case,
+    form-2 kind-1 case, xpos-3 xpos-2 xpos-1 case, opener-1 since-1 verb_before-1 kind-1, opens opens+1 case case+1,
+    form-2 form-1 form, xpos-1 form xpos+1, shape-2 shape-1 shape gap-1, capital case xpos-1, kind-1 kind case+1 until"""
 )
 _SPLITS = listed(
     """splits, form, suffix1 splits, suffix2, suffix3, suffix4, suffix5, prefix1 splits, prefix2, prefix3,
@@ -101,9 +105,14 @@ class Tokenizer:
         limited(opens, index[:-1], index[1:], MAX_SENTENCE_TOKENS)
         limited(opens, tokens.starts, tokens.ends, MAX_SENTENCE_CHARACTERS)
         split = self.splits.chosen(_may_split(rows, bounds))
-        words, spans = cache(self.expander.words), zip(tokens.starts[split].tolist(), tokens.ends[split].tolist(), strict=True)
+        words, spans = (
+            cache(self.expander.words),
+            zip(tokens.starts[split].tolist(), tokens.ends[split].tolist(), strict=True),
+        )
         found = zip(split.tolist(), (words(source.text[start:end]) for start, end in spans), strict=True)
-        return Segmented(source, tokens, index[np.append(opens, True)], {token: words for token, words in found if words})
+        return Segmented(
+            source, tokens, index[np.append(opens, True)], {token: words for token, words in found if words}
+        )
 
 
 def _settled(segmented: Segmented, one_per_line: bool) -> int:
@@ -122,7 +131,9 @@ def _may_open(rows: Rows, bounds: Ints) -> Question:
 
 
 def _may_split(rows: Rows, bounds: Ints) -> Question:
-    return Question.about(rows, bounds, (rows["splits"] != NEVER) & (rows["kind"] != ADDRESS) & (rows["kind"] != PICTURE))
+    return Question.about(
+        rows, bounds, (rows["splits"] != NEVER) & (rows["kind"] != ADDRESS) & (rows["kind"] != PICTURE)
+    )
 
 
 def train_tokenizer(passages: Sequence[Passage], seed: int = 0) -> Tokenizer:
@@ -150,7 +161,7 @@ def train_tokenizer(passages: Sequence[Passage], seed: int = 0) -> Tokenizer:
         known = habits.Annotation(opens, splits, 2 * upos.codes + upos.where(is_verb), xpos.codes)
         lexicon, rows = habits.learn_habits(tokens, known)
         advance(1)
-        opener = Switch.learn(_OPENS, _may_open(rows, tokens.bounds()), opens, seed)
+        opener = Switch.learn(_OPENS, _may_open(rows, tokens.bounds()), opens, seed, eager=True)
         splitter = Switch.learn(_SPLITS, _may_split(rows, tokens.bounds()), splits, seed)
         expander = Expander.learn((forms[token], words[token]) for token in np.flatnonzero(splits).tolist())
         advance(1)
@@ -160,8 +171,9 @@ def train_tokenizer(passages: Sequence[Passage], seed: int = 0) -> Tokenizer:
 def _text_of(sentences: Sequence[Sentence]) -> tuple[str, Ints]:
     """The text, and where each token starts."""
     parts: list[str] = []
+    breaks = cycle(_PARAGRAPH_BREAKS)
     for sentence in sentences:
         if parts and sentence.opens_paragraph:
-            parts[-1] += "\n\n"
+            parts[-1] += next(breaks)
         parts += [token.form + " " * token.space_after for token in sentence.tokens]
     return "".join(parts), offsets_of(list(map(len, parts)))[:-1]

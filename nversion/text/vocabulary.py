@@ -20,10 +20,10 @@ ATTRIBUTES = (
 N_SOURCES = 5
 
 # A word seen this often gets no tag that it never had.
-_FAMILIAR = 25
+_FAMILIAR = 20
 # Words seen at most this often stand in for unknown ones.
 _RARE = 5
-_MOST_PROPOSALS, _LEAST_SHARE = 24, 0.003
+_MOST_PROPOSALS, _LEAST_SHARE = 16, 0.005
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from nversion.text import _windows
 from nversion.text.spans import Rows
 
 _ATOM = re.compile(r"(\w+)([-+][1-9])?")
-_EPOCHS, _MARGIN, _DROPOUT = 10, 20, 0.2
+_EPOCHS, _MARGIN, _DROPOUT = 12, 100, 0.12
 
 
 def listed(text: str) -> tuple[str, ...]:
@@ -63,13 +63,16 @@ class Switch:
     weights: Weights
 
     @staticmethod
-    def learn(templates: tuple[str, ...], question: Question, answers: Mask, seed: int) -> "Switch":
-        """`answers` has an entry for every row."""
+    def learn(
+        templates: tuple[str, ...], question: Question, answers: Mask, seed: int, eager: bool = False
+    ) -> "Switch":
+        """`answers` has an entry for every row. An `eager` switch sees each yes twice, and so says it more readily."""
         features, targets = question.features(templates), answers[question.words].astype(np.int32)
         learner = Perceptron(bits_for(features.size, 19), 2, _MARGIN, _DROPOUT, seed)
         random = np.random.default_rng(seed % 2**64)
+        examples = np.arange(len(targets), dtype=np.int32).repeat(1 + eager * targets)
         for _ in range(_EPOCHS):
-            learner.learn_rows(features, targets, random.permutation(len(targets)).astype(np.int32))
+            learner.learn_rows(features, targets, random.permutation(examples))
         # Only the difference between the two classes matters, and one class is quicker to score.
         table = learner.averaged()
         return Switch(templates, Weights.quantized(np.diff(table), 1))
