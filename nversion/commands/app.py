@@ -9,12 +9,13 @@ from typing import Annotated
 import typer
 
 from nversion import __version__, progress
-from nversion.commands import combine, console, convert, evaluate, report, show
+from nversion.commands import combine, console, convert, download, evaluate, report, show
 from nversion.errors import NVersionError, NVersionWarning
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(combine.combine)
 app.command()(convert.convert)
+app.command()(download.download)
 app.command()(evaluate.evaluate)
 app.command()(report.report)
 app.command()(show.show)
