@@ -41,3 +41,12 @@ def forget_vectors(monkeypatch, recent_bytes=1 << 20):
 
     monkeypatch.setattr(pretrained, "_studied", pretrained.Shelf(1 << 30))
     monkeypatch.setattr(pretrained, "_recent", pretrained.Shelf(recent_bytes))
+
+
+def record_encoding(monkeypatch):
+    """A list that gains each sentence that goes through the encoder."""
+    from nversion.parsers.encoder._transformer import Transformer
+
+    seen, encode = [], Transformer.encode
+    monkeypatch.setattr(Transformer, "encode", lambda self, new: seen.extend(new) or encode(self, new))
+    return seen

@@ -9,7 +9,7 @@ from nversion.corpus.batch import Batch
 from nversion.errors import NVersionError
 from nversion.parsers.encoder import pretrained
 from nversion.parsers.encoder.pretrained import Encoder
-from tests.encoders import forget_vectors, tiny_encoder
+from tests.encoders import forget_vectors, record_encoding, tiny_encoder
 
 torch = pytest.importorskip("torch")
 transformers = pytest.importorskip("transformers")
@@ -23,16 +23,6 @@ def batch_of(*sentences):
 def encoder(monkeypatch):
     forget_vectors(monkeypatch)
     return Encoder.find(str(tiny_encoder()), layers=(1, 2))
-
-
-@pytest.fixture
-def encoded(monkeypatch):
-    """The sentences that have gone through the encoder."""
-    from nversion.parsers.encoder._transformer import Transformer
-
-    seen, encode = [], Transformer.encode
-    monkeypatch.setattr(Transformer, "encode", lambda self, new: seen.extend(new) or encode(self, new))
-    return seen
 
 
 @pytest.mark.parametrize(("precision", "tolerance"), [("float32", 0.003), ("bfloat16", 0.02), ("int8", 0.02)])
@@ -76,7 +66,8 @@ def test_odd_forms_have_vectors_and_accents_may_be_decomposed(encoder):
     assert np.array_equal(encoder.vectors(batch_of("caf\xe9")), encoder.vectors(batch_of("cafe\u0301")))
 
 
-def test_training_sentences_are_encoded_once_and_others_are_not_hoarded(encoder, encoded, test_set, monkeypatch):
+def test_training_sentences_are_encoded_once_and_others_are_not_hoarded(encoder, test_set, monkeypatch):
+    encoded = record_encoding(monkeypatch)
     forget_vectors(monkeypatch, 5000)
     encoder.study(batch_of("a b", "c", "a b"), "test", 1)
     encoder.vectors(test_set.batch)
