@@ -9,7 +9,6 @@ class Context:
         heads: Ints,
         labels: Ints,
         label_hashes: Hashes,
-        tag_column: int,
         with_reach: bool,
     ) -> None: ...
     def hashes(

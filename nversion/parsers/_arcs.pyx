@@ -10,7 +10,7 @@ from libc.stdint cimport uint32_t
 from libc.stdlib cimport free
 
 from nversion.learning._scorer cimport bucket, hash_features, scramble
-from nversion.parsers._nodes cimport ABSENT, Node, Nodes, pair_atom
+from nversion.parsers._nodes cimport ABSENT, UPOS, Node, Nodes, pair_atom
 from nversion.parsers.decoders._spanning cimport zeroed
 
 # Each is in the order of a tuple in arcs.py.
@@ -126,7 +126,7 @@ cdef class Context:
     cdef Reach* reach
 
     def __init__(self, Nodes layout, const int[::1] words, const int[::1] heads, const int[::1] labels,
-                 const uint32_t[::1] label_hashes, int tag_column, bint with_reach):
+                 const uint32_t[::1] label_hashes, bint with_reach):
         cdef int[::1] counts = np.zeros(max(label_hashes.shape[0], layout.n_tags), np.int32)
         cdef int i, node
         self.layout = layout
@@ -141,8 +141,8 @@ cdef class Context:
             self.list_children()
             self.measure_subtrees()
             for node in range(layout.size):
-                self.sum_children(node, CHILD_LABELS, tag_column, &counts[0])
-                self.sum_children(node, CHILD_TAGS, tag_column, &counts[0])
+                self.sum_children(node, CHILD_LABELS, &counts[0])
+                self.sum_children(node, CHILD_TAGS, &counts[0])
             if with_reach:
                 self.index_reach()
 
@@ -189,7 +189,7 @@ cdef class Context:
     cdef inline int code(self, int node, int attribute) noexcept nogil:
         return self.tree[node].label if attribute == CHILD_LABELS else self.layout.nodes[node].tag
 
-    cdef void sum_children(self, int node, int attribute, int tag_column, int* counts) noexcept nogil:
+    cdef void sum_children(self, int node, int attribute, int* counts) noexcept nogil:
         """Hash the set of labels or tags as a sum, so that one dependent can be taken out. Leaves `counts` at 0."""
         cdef int* children = self.tree[node].children.start
         cdef int i, child, code, n = self.tree[node].children.end - children
@@ -201,7 +201,7 @@ cdef class Context:
             code = self.code(child, attribute)
             if counts[code]:
                 value = scramble(self.tree[child].attributes[DEPREL] if attribute == CHILD_LABELS
-                                 else self.layout.nodes[child].attributes[tag_column])
+                                 else self.layout.nodes[child].attributes[UPOS])
                 self.tree[node].attributes[attribute] += value
                 self.tree[child].share[attribute] = value if counts[code] == 1 else 0
                 counts[code] = 0

@@ -9,14 +9,18 @@ cdef enum:
 
 cdef enum:
     ABSENT = 0
+    # The place of upos among the attributes.
+    UPOS = 4
     MOST_COUNTED = 3
+    FAR = 1 << 30
 
 
 cdef struct Node:
     const uint32_t* attributes
     uint32_t inflection[4]
     int root, tag, guide_head, punctuation_before
-    int previous_same_tag, next_same_tag
+    # How far away the nearest words with the same tag are, to the left and to the right.
+    unsigned int same_tag[2][MOST_COUNTED]
     bint is_punctuation
 
 
@@ -25,15 +29,13 @@ cdef class Nodes:
     cdef readonly int size, n_tags, n_attributes
     cdef const uint32_t[:, ::1] rows
 
+    cdef void relate(self, int at, int earlier) noexcept nogil
+
 
 cdef inline int same_tag_between(const Node* nodes, int start, int end) noexcept nogil:
-    cdef int count = 0, node = start
-    while count < MOST_COUNTED:
-        node = nodes[node].next_same_tag if start < end else nodes[node].previous_same_tag
-        if not min(start, end) < node < max(start, end):
-            break
-        count += 1
-    return count
+    cdef const unsigned int* away = nodes[start].same_tag[<int>(start < end)]
+    cdef unsigned int distance = max(start - end, end - start)
+    return (away[0] < distance) + (away[1] < distance) + (away[2] < distance)
 
 
 cdef inline int guide_arc(const Node* nodes, int d, int h) noexcept nogil:

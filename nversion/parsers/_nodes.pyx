@@ -25,6 +25,8 @@ cdef class Nodes:
         with nogil:
             for at in range(self.size):
                 self.nodes[at].attributes = &rows[n_words + 1, 0]
+                for i in range(MOST_COUNTED):
+                    self.nodes[at].same_tag[0][i] = self.nodes[at].same_tag[1][i] = FAR
             for s in range(offsets.shape[0] - 1):
                 root = offsets[s] + 3 * s + 2
                 self.nodes[root].attributes, self.nodes[root].root = &rows[n_words, 0], root
@@ -38,9 +40,17 @@ cdef class Nodes:
                     node.is_punctuation = punctuation[word]
                     node[1].punctuation_before = node.punctuation_before + node.is_punctuation
                     if latest[node.tag] > root:
-                        node.previous_same_tag = latest[node.tag]
-                        self.nodes[latest[node.tag]].next_same_tag = at
+                        self.relate(at, latest[node.tag])
                     latest[node.tag] = at
+
+    cdef void relate(self, int at, int earlier) noexcept nogil:
+        """Note the distances between a word and the last few with its tag, the last of which is `earlier`."""
+        cdef int i
+        for i in range(MOST_COUNTED):
+            self.nodes[at].same_tag[0][i] = self.nodes[earlier].same_tag[1][i] = at - earlier
+            if self.nodes[earlier].same_tag[0][0] == FAR:
+                break
+            earlier -= self.nodes[earlier].same_tag[0][0]
 
     def __dealloc__(self):
         free(self.nodes)

@@ -72,7 +72,6 @@ class ArcFeatures:
             np.ascontiguousarray(tree.heads),
             np.where(tree.labels < 0, np.int32(len(tree.names)), tree.labels),
             np.append(hash_exact(tree.names), np.uint32(ABSENT_VALUE)),
-            ATTRIBUTES.index("upos"),
             "crosses" in self._templates.atoms,
         )
 

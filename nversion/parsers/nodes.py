@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nversion.arrays import Ints, check_array
+from nversion.corpus._trees import first_faults
 from nversion.corpus.batch import Batch
 from nversion.corpus.spelling import is_punctuation
 from nversion.corpus.trees import UNKNOWN, Trees
@@ -60,7 +61,15 @@ def check_heads(batch: Batch, heads: Ints) -> None:
         raise ValueError("a head is outside its sentence")
 
 
-def needs_guide(atoms: Iterable[str]) -> bool:
+def check_arcs(batch: Batch, heads: Ints) -> None:
+    """Refuse heads that no tree could hold. Some may be unknown."""
+    check_heads(batch, heads)
+    if (first_faults(np.ascontiguousarray(heads), batch.offsets) >= 0).any():
+        raise ValueError("the given heads have a cycle")
+
+
+def needs_guide(templates: Iterable[str]) -> bool:
+    atoms = (atom for template in templates for atom in template.split())
     return any(atom.rpartition(".")[2] in (*GUIDE_ATTRIBUTES, "guide_arc") for atom in atoms)
 
 
