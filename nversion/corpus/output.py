@@ -9,6 +9,7 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,8 +20,8 @@ Target = str | os.PathLike[str] | None
 # gzip would otherwise store the time and the temporary name, and the same input would give other bytes.
 _COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
-    ".xz": lambda file: lzma.LZMAFile(file, "wb"),
-    ".bz2": lambda file: bz2.BZ2File(file, "wb"),
+    ".xz": partial(lzma.LZMAFile, mode="wb"),
+    ".bz2": partial(bz2.BZ2File, mode="wb"),
 }
 COMPRESSED_SUFFIXES = tuple(_COMPRESSORS)
 PARTIAL_SUFFIX = ".partial"
@@ -79,14 +80,14 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
             yield file
         return
     path = _followed(path)
-    partial = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
+    draft = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
     try:
-        with open(partial, "xb") as file:
+        with open(draft, "xb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
         if path.exists():
-            shutil.copymode(path, partial)
-        os.replace(partial, path)
+            shutil.copymode(path, draft)
+        os.replace(draft, path)
     finally:
-        partial.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)

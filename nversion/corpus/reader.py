@@ -48,7 +48,8 @@ class Chunk:
         dialect, data = self.dialect, self.data
         layout = dialect.full_width, dialect.format != MALT_TAB, MAX_WORDS
         cells, lines, offsets, spans, faults = _table.scan(data, *layout)
-        if len(faults) or dialect.spreadsheet:
+        # The scanner reports a fault only at the next empty line, and lines of white space may stand for all of those.
+        if len(faults) or dialect.spreadsheet or not data.endswith(b"\n\n"):
             tidied = [dialect.tidy(line) for line in data.decode().split("\n")]
             data = "\n".join(tidied).encode()
             cells, lines, offsets, spans, faults = _table.scan(data, *layout)

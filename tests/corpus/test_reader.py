@@ -186,6 +186,19 @@ def test_reading_streams(monkeypatch, gap):
     assert next(read(stream)).batch.n_sentences > 0 and stream.tell() <= 200
 
 
+@pytest.mark.parametrize("blank", [" ", "\t", " \t "])
+@pytest.mark.parametrize("block_bytes", [50, 1 << 20])
+def test_lines_of_white_space_may_be_the_only_ends_of_sentences(monkeypatch, blank, block_bytes):
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", block_bytes)
+    for text in (CLEAN.decode(), CONLLX * 3, MALT_TAB * 3):
+        assert rewritten(in_memory(text.replace("\n\n", f"\n{blank}\n"))) == rewritten(in_memory(text))
+
+
+def test_a_fault_before_a_line_of_white_space_is_refused():
+    with pytest.raises(NVersionError, match="line 5: expected ID 2"):
+        only((CONLLX + CONLLX.replace("2\tvoy", "3\tvoy")).replace("\n\n", "\n \n"))
+
+
 @pytest.mark.parametrize("code", [-1, 1])
 def test_codes_are_checked_before_compiled_code_uses_them(code):
     with pytest.raises(ValueError, match="must index its values"):
