@@ -1,7 +1,7 @@
 """A file with all that scoring and drawing need of it, beyond what a treebank keeps for training."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,15 +10,13 @@ from nversion.arrays import Ints, offsets_of
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.decoding import Source, name_of
-from nversion.corpus.dialect import MALT_TAB
+from nversion.corpus.interlines import matching_lines, multiwords
 from nversion.corpus.passage import Passage
 from nversion.corpus.reader import STRICT, Reading, read
 from nversion.corpus.treebank import Treebank, with_open_labels
 from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.errors import NVersionError, warn
 
-# A search for the line break before a line is several times as fast as one for "^".
-_RANGE = re.compile(rb"\n([0-9]++)-([0-9]+)\t([^\t\n]*)")
 _SENT_ID = re.compile(rb"\n#[ \t]*sent_id[ \t]*=(.*)")
 
 
@@ -52,8 +50,8 @@ class Document:
             replace(trees, heads=heads, labels=labels),
             passage.column("misc"),
             passage.lines,
-            {word: (int(line[2]) - int(line[1]) + 1, line[3].decode()) for word, line in _lines(passage, _RANGE)},
-            {word: line[1].decode().strip() for word, line in _lines(passage, _SENT_ID)},
+            {word: (token.n_words, token.form) for word, token in multiwords(passage).items()},
+            {word: line[1].decode().strip() for word, line in matching_lines(passage, _SENT_ID)},
         )
 
     @staticmethod
@@ -88,13 +86,3 @@ def read_gold(source: Source, reading: Reading = STRICT) -> Document:
         warn(f"{gold.source} has no labels, so any label counts as right")
         trees = trees.renamed(())
     return replace(gold, trees=trees)
-
-
-def _lines(passage: Passage, pattern: re.Pattern[bytes]) -> Iterator[tuple[int, re.Match[bytes]]]:
-    """The matching lines of sound sentences, each with the word that follows it."""
-    if passage.dialect.format == MALT_TAB:
-        return
-    lines = list(pattern.finditer(b"\n" + passage.data))
-    for word, line in zip(np.searchsorted(passage.cells[:, 0], [line.start() for line in lines]), lines, strict=True):
-        if word < len(passage.lines) and passage.spans[passage.batch.sentence_of[word], 0] <= line.start():
-            yield int(word), line

@@ -23,7 +23,9 @@ cpdef str cased(str form, int casing):
     form = composed(form)
     if casing == LOWER:
         return folded(form)
-    return form if casing == KEEP else composed(form[0].upper() + folded(form[1:]) if casing == CAPITAL else form.upper())
+    if casing == KEEP:
+        return form
+    return composed(form[0].upper() + folded(form[1:]) if casing == CAPITAL else form.upper())
 
 
 cdef str edited(str form, tuple edit):

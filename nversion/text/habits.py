@@ -59,11 +59,8 @@ def _spelled(tokens: Spans) -> Rows:
 
 
 def _keys(rows: Rows) -> Hashes:
-    form, cased, ending = (
-        rows["form"].copy(),
-        mixed(0, rows["form"], rows["case"]),
-        mixed(0, rows["suffix2"], rows["shape"]),
-    )
+    form = rows["form"].copy()
+    cased, ending = mixed(0, form, rows["case"]), mixed(0, rows["suffix2"], rows["shape"])
     columns = cased, cased, form, cased, form, form, ending, ending
     return np.stack([mixed(seed, column) for seed, column in enumerate(columns)])
 

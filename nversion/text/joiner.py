@@ -24,7 +24,8 @@ _TEMPLATES = listed(
     form-1 suffix2, left, right, left right, left_shape right_shape, left_shape right, left right_shape,
     left_shape form, form-1 right_shape, gap gram2, gram2 gram1-1 gram1, gram2 gram2-1 gram2+1, gram3 gram3+1 gap,
     gram4 gram4+1 gram4+2, gram1-1 form gap+1 case+1, gram1-1 length-1 case-1 form, gram1-1 form gram1+1 gap+1,
-    gram1-2 form-1 gram1 gap-1, gram2 case-1 case gap, gram2 gram3 gram3+1, form gap+1 exact+1, case-2 case-1 case case+1"""
+    gram1-2 form-1 gram1 gap-1, gram2 case-1 case gap, gram2 gram3 gram3+1, form gap+1 exact+1,
+    case-2 case-1 case case+1"""
 )
 
 

@@ -124,10 +124,8 @@ class _Words:
         # A table that fits the processor's cache is much quicker, and only a large treebank gains from a larger one.
         bits = bits_for(min(len(gold) * n_classes, max(1 << 20, 6 * len(gold))), 22) - 2 * coarse
         learner = Perceptron(bits, n_classes, _MARGIN, _DROPOUT, seed)
-        sweep, random = (
-            self._sweep(learner, templates, part_offsets, parts, coarse),
-            np.random.default_rng(seed % 2**64),
-        )
+        sweep = self._sweep(learner, templates, part_offsets, parts, coarse)
+        random = np.random.default_rng(seed % 2**64)
         for _ in range(epochs):
             sweep.run(self.rows.values, self.entries, self.bounds, random.permutation(sentences), gold=gold)
             advance(1)

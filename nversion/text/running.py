@@ -7,14 +7,12 @@ from itertools import pairwise
 
 import regex
 
-from nversion.corpus.dialect import MALT_TAB
+from nversion.corpus.interlines import matching_lines, multiwords
 from nversion.corpus.passage import Passage
 from nversion.corpus.spelling import composed
 from nversion.text.pieces import UNSPACED_SCRIPTS, plainly_spaced
 
-_RANGE = re.compile(rb"\n(\d+)-(\d+)\t([^\t\n]*)\t(?:[^\t\n]*\t){7}([^\t\n]*)(?=\n)")
-_PARAGRAPH = re.compile(rb"^# *new(?:par|doc)\b", re.MULTILINE)
-_NO_SPACE = "SpaceAfter=No"
+_PARAGRAPH = re.compile(rb"\n# *new(?:par|doc)\b")
 _CLINGS_LEFT = r"[\p{Sentence_Terminal}\p{Pe}\p{Pf},;:%…،؛]+|''|['’]\p{L}{0,2}|n['’]t"
 _CLINGS_RIGHT = r"[\p{Ps}\p{Pi}¿¡$£#`]+|\p{L}{1,6}['’]"
 
@@ -49,20 +47,22 @@ def _read(passage: Passage) -> Iterator[Sentence]:
     batch = passage.batch
     forms = batch.form.map(_tidied).strings()
     upos, xpos = batch.upos.strings(), batch.xpos.strings()
-    spaced = (~passage.column("misc").where(lambda misc: _NO_SPACE in misc.split("|"))).tolist()
-    for (start, end), (first, last) in zip(passage.spans.tolist(), pairwise(batch.offsets.tolist()), strict=True):
-        data = b"" if passage.dialect.format == MALT_TAB else b"\n" + passage.data[start:end]
-        ranges = {first + int(match[1]) - 1: match for match in _RANGE.finditer(data)}
-        sentence, word = Sentence(bool(_PARAGRAPH.search(data))), first
+    spaced = passage.column("misc").where(_is_spaced).tolist()
+    ranges, paragraphs = multiwords(passage), {word for word, _ in matching_lines(passage, _PARAGRAPH)}
+    for first, last in pairwise(batch.offsets.tolist()):
+        sentence, word = Sentence(first in paragraphs), first
         while word < last:
             form, stop, space_after = forms[word], word + 1, spaced[word]
-            if match := ranges.get(word):
-                form, stop = _tidied(match[3].decode()), first + int(match[2])
-                space_after = _NO_SPACE not in match[4].decode().split("|")
+            if token := ranges.get(word):
+                form, stop, space_after = _tidied(token.form), word + token.n_words, _is_spaced(token.misc)
             if form:
                 sentence.tokens.append(Token(form, forms[word:stop], upos[word], xpos[word], space_after))
             word = stop
         yield sentence
+
+
+def _is_spaced(misc: str) -> bool:
+    return "SpaceAfter=No" not in misc.split("|")
 
 
 def _tidied(form: str) -> str:

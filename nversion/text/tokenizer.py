@@ -19,12 +19,12 @@ from nversion.text import habits
 from nversion.text.composing import Composed
 from nversion.text.joiner import Joiner
 from nversion.text.lexicon import NEVER, Lexicon
-from nversion.text.spans import Rows
 from nversion.text.multiword import MAX_WORDS_IN_TOKEN, Expander, is_expansion
 from nversion.text.pieces import ADDRESS, LETTER, PICTURE, cut_into_pieces, limited
 from nversion.text.rendering import Excerpt, Segmented
-from nversion.text.streaming import Reel
 from nversion.text.running import Sentence, sentences_of
+from nversion.text.spans import Rows
+from nversion.text.streaming import Reel
 from nversion.text.tagset import is_verb
 from nversion.text.windows import Question, Switch, listed
 
@@ -48,7 +48,8 @@ _OPENS = listed(
     verb_before-1 xpos-1 opens, verb_before-1 xpos verb_after kind-1, closes-2 kind-1 length-2 case-2,
     form-1 kind gap+1 case+1, suffix2-1 case kind-1, until form-1 xpos case, form case,
     form-2 kind-1 case, xpos-3 xpos-2 xpos-1 case, opener-1 since-1 verb_before-1 kind-1, opens opens+1 case case+1,
-    form-2 form-1 form, xpos-1 form xpos+1, shape-2 shape-1 shape gap-1, capital case xpos-1, kind-1 kind case+1 until"""
+    form-2 form-1 form, xpos-1 form xpos+1, shape-2 shape-1 shape gap-1, capital case xpos-1,
+    kind-1 kind case+1 until"""
 )
 _SPLITS = listed(
     """splits, form, suffix1 splits, suffix2, suffix3, suffix4, suffix5, prefix1 splits, prefix2, prefix3,
@@ -105,14 +106,11 @@ class Tokenizer:
         limited(opens, index[:-1], index[1:], MAX_SENTENCE_TOKENS)
         limited(opens, tokens.starts, tokens.ends, MAX_SENTENCE_CHARACTERS)
         split = self.splits.chosen(_may_split(rows, bounds))
-        words, spans = (
-            cache(self.expander.words),
-            zip(tokens.starts[split].tolist(), tokens.ends[split].tolist(), strict=True),
-        )
+        words = cache(self.expander.words)
+        spans = zip(tokens.starts[split].tolist(), tokens.ends[split].tolist(), strict=True)
         found = zip(split.tolist(), (words(source.text[start:end]) for start, end in spans), strict=True)
-        return Segmented(
-            source, tokens, index[np.append(opens, True)], {token: words for token, words in found if words}
-        )
+        expansions = {token: forms for token, forms in found if forms}
+        return Segmented(source, tokens, index[np.append(opens, True)], expansions)
 
 
 def _settled(segmented: Segmented, one_per_line: bool) -> int:

@@ -1,0 +1,37 @@
+"""The lines that stand between words: comments, and the ranges of multiword tokens."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from nversion.corpus.dialect import MALT_TAB
+from nversion.corpus.passage import Passage
+
+# A search for the line break before a line is several times as fast as one for "^".
+_RANGE = re.compile(rb"\n([0-9]++)-([0-9]+)\t([^\t\n]*)[^\n]*\t([^\t\n]*)")
+
+
+class Multiword(NamedTuple):
+    n_words: int
+    form: str
+    misc: str
+
+
+def multiwords(passage: Passage) -> dict[int, Multiword]:
+    """The multiword tokens, each by the index of its first word."""
+    return {
+        word: Multiword(int(line[2]) - int(line[1]) + 1, line[3].decode(), line[4].decode())
+        for word, line in matching_lines(passage, _RANGE)
+    }
+
+
+def matching_lines(passage: Passage, pattern: re.Pattern[bytes]) -> Iterator[tuple[int, re.Match[bytes]]]:
+    """The matching lines of sound sentences, each with the word that follows it. The pattern starts with LF."""
+    if passage.dialect.format == MALT_TAB:
+        return
+    lines = list(pattern.finditer(b"\n" + passage.data))
+    for word, line in zip(np.searchsorted(passage.cells[:, 0], [line.start() for line in lines]), lines, strict=True):
+        if word < len(passage.lines) and passage.spans[passage.batch.sentence_of[word], 0] <= line.start():
+            yield int(word), line
