@@ -1,3 +1,62 @@
-"""Dependency parsing with routed specialists and parser combination."""
+"""Dependency parsing with routed specialists and parser combination. Public is what `__all__` lists."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from nversion.api.model import Model, load
+    from nversion.api.sentences import Sentence
+    from nversion.api.training import train
+    from nversion.combine.combiner import Combined, Combiner
+    from nversion.combine.files import combine
+    from nversion.corpus.batch import Batch
+    from nversion.corpus.trees import Trees
+    from nversion.errors import NVersionError, NVersionWarning
+    from nversion.parsers.version import Version
+    from nversion.scoring.evaluation import evaluate
+else:
+    # Python binds a subpackage to its name only when it is first imported. After this, `combine` is the function's.
+    import_module("nversion.combine")
+    del globals()["combine"]
 
 __version__ = "0.1.0"
+__all__ = [
+    "Batch",
+    "Combined",
+    "Combiner",
+    "Model",
+    "NVersionError",
+    "NVersionWarning",
+    "Sentence",
+    "Trees",
+    "Version",
+    "combine",
+    "evaluate",
+    "load",
+    "train",
+]
+
+# Each name is imported when it is first used, so that the command line starts quickly.
+_HOMES = {
+    "api.model": ("Model", "load"),
+    "api.sentences": ("Sentence",),
+    "api.training": ("train",),
+    "combine.combiner": ("Combined", "Combiner"),
+    "combine.files": ("combine",),
+    "corpus.batch": ("Batch",),
+    "corpus.trees": ("Trees",),
+    "errors": ("NVersionError", "NVersionWarning"),
+    "parsers.version": ("Version",),
+    "scoring.evaluation": ("evaluate",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"nversion.{home}"), name)
+    raise AttributeError(f"module 'nversion' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

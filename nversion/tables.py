@@ -60,7 +60,9 @@ class Document:
 
     def _line(self, header: str, nth: int, key: str) -> int:
         lines = self.text.split("\n")
-        headers = {i: re.sub("[\"' \t]", "", found[1]) for i, line in enumerate(lines) if (found := _HEADER.match(line))}
+        headers = {
+            i: re.sub("[\"' \t]", "", found[1]) for i, line in enumerate(lines) if (found := _HEADER.match(line))
+        }
         starts = [i for i, name in headers.items() if name == header]
         start = starts[nth] if nth < len(starts) else 0
         ends = [i for i, name in headers.items() if i > start and starts and not name.startswith(f"{header}.")]
@@ -139,6 +141,10 @@ def fits(value: object, annotation: Any) -> bool:
     return annotation is Any or isinstance(value, origin or annotation)
 
 
+def table_text(header: str, table: Table) -> str:
+    return f"{header}\n" + "".join(f"{key} = {to_toml(value)}\n" for key, value in table.items())
+
+
 def to_toml(value: object) -> str:
     """A value as it stands after `=`."""
     if isinstance(value, dict):
@@ -152,7 +158,11 @@ def to_toml(value: object) -> str:
 
 
 def _options(annotation: Any) -> tuple[Any, ...]:
-    return typing.get_args(annotation) if typing.get_origin(annotation) in (typing.Union, types.UnionType) else (annotation,)
+    return (
+        typing.get_args(annotation)
+        if typing.get_origin(annotation) in (typing.Union, types.UnionType)
+        else (annotation,)
+    )
 
 
 def _describe(annotation: Any) -> str:

@@ -1,8 +1,6 @@
 """Combining parsers' output files, from any source, as they stream."""
 
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import IO
@@ -22,7 +20,7 @@ from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK
 from nversion.corpus.decoding import Source, name_of
 from nversion.corpus.head_rules import DEFAULT, HeadRules
-from nversion.corpus.output import Target, check_writable, writing
+from nversion.corpus.output import Target, opening
 from nversion.corpus.passage import Passage
 from nversion.corpus.penn import read_any
 from nversion.corpus.reader import Reading
@@ -69,7 +67,7 @@ def combine(
     whatever is not given is then tuned. For the method `oracle`, `gold` has the sentences of `sources` themselves.
     """
     _check_files(sources, method, tuning, gold)
-    opened = _opened(output)
+    opened = opening(output)
     reading, rules, names = Reading(format, encoding, skip_bad), HeadRules.load(head_rules), _names(sources)
     choice = None
     if method != ORACLE:
@@ -101,13 +99,6 @@ def combine(
         (choice.description, choice.candidates) if choice else (f"oracle of {', '.join(names)}", ())
     )
     return Combination(description, sentences, words, fallbacks, candidates)
-
-
-def _opened(output: Target | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
-    if output is None or isinstance(output, str | os.PathLike):
-        check_writable(output)
-        return writing(output)
-    return nullcontext(output)
 
 
 def _check_files(sources: Sequence[Source], method: str, tuning: Sequence[Source], gold: Source | None) -> None:

@@ -9,16 +9,36 @@ from typing import Annotated
 import typer
 
 from nversion import __version__, progress
-from nversion.commands import combine, console, convert, download, evaluate, report, show
+from nversion.commands import (
+    combine,
+    console,
+    convert,
+    demo,
+    download,
+    evaluate,
+    info,
+    parse,
+    patterns,
+    report,
+    show,
+    specialist,
+    train,
+)
 from nversion.errors import NVersionError, NVersionWarning
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(demo.demo)
+app.command()(train.train)
+app.command()(parse.parse)
+app.command()(info.info)
 app.command()(combine.combine)
 app.command()(convert.convert)
 app.command()(download.download)
 app.command()(evaluate.evaluate)
 app.command()(report.report)
 app.command()(show.show)
+app.add_typer(patterns.app, name="patterns")
+app.add_typer(specialist.app, name="specialist")
 
 
 def _print_version(asked: bool) -> None:

@@ -12,3 +12,22 @@ Format = Annotated[
 Encoding = Annotated[str | None, typer.Option("--encoding", help="The input's encoding. Default: UTF-8 or UTF-16.")]
 SkipBad = Annotated[bool, typer.Option("--skip-bad", help="Report each bad sentence and go on.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+
+ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file from `nversion train`.")]
+Treebanks = Annotated[
+    list[Path], typer.Argument(metavar="TRAIN...", help="Annotated files, or the name of a downloaded treebank.")
+]
+PatternFiles = Annotated[
+    list[str] | None,
+    typer.Option("--patterns", metavar="FILE", help="A pattern file, or the name of a shipped one. May be repeated."),
+]
+Bases = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--base", help="Another tool's parse, in place of the general parser's. Once for each annotated file."
+    ),
+]
+Force = Annotated[bool, typer.Option("--force", help="Keep your own rules even if they fail on held-out data.")]
+Seed = Annotated[int, typer.Option("--seed", help="The same seed and data give the same model.")]
+Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="How many threads to use. Default: one for each core.")]
+Scheduler = Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]

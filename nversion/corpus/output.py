@@ -8,7 +8,7 @@ import secrets
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -49,6 +49,14 @@ def writing(target: Target, compress: bool = True) -> Iterator[IO[bytes]]:
         raise
     except OSError as error:
         raise NVersionError(f"{os.fspath(target)}: cannot be written: {error.strerror or error}") from None
+
+
+def opening(output: Target | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
+    """`writing`, checked at once; or the caller's own stream, which stays open."""
+    if output is None or isinstance(output, str | os.PathLike):
+        check_writable(output)
+        return writing(output)
+    return nullcontext(output)
 
 
 def check_writable(target: Target) -> None:

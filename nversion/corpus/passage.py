@@ -1,7 +1,7 @@
 """A stretch of a file: its bytes, kept for writing back, and its words, found for parsing."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -73,6 +73,14 @@ class Passage:
         for fault in faults.values():
             raise fault
         return trees
+
+    def without(self, sentences: Collection[int]) -> "Passage":
+        """The same bytes, with these sentences left to pass through."""
+        if not sentences:
+            return self
+        left = np.delete(np.arange(self.batch.n_sentences), list(sentences))
+        words, offsets = self.batch.words_of(left), offsets_of(self.batch.lengths[left])
+        return replace(self, cells=self.cells[words], lines=self.lines[words], offsets=offsets, spans=self.spans[left])
 
     def excerpt(self, sentences: Indices | Mask) -> bytes:
         """The given sentences as they were read."""

@@ -29,7 +29,10 @@ class Reading:
         """Stop at a bad sentence, or report it and go on."""
         if not self.skip_bad:
             raise fault
-        warn(f"skipped a sentence: {fault}")
+        self.report(f"skipped a sentence: {fault}")
+
+    def report(self, message: str) -> None:
+        warn(message)
 
 
 STRICT = Reading()

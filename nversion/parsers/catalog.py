@@ -1,8 +1,8 @@
 """Every system that a recipe can name, and how a version is trained with its wrappers."""
 
-from importlib import import_module
-
-from nversion.errors import NVersionError, unknown
+from nversion.errors import unknown
+from nversion.parsers.encoder.settings import EncoderSettings
+from nversion.parsers.graph.settings import GraphSettings
 from nversion.parsers.mirror import Mirrored
 from nversion.parsers.pseudo_projective import PseudoProjective
 from nversion.parsers.settings import Lesson, VersionSettings
@@ -10,6 +10,21 @@ from nversion.parsers.transition.parser import TransitionParser
 from nversion.parsers.transition.settings import TransitionSettings
 from nversion.parsers.transition.systems import SYSTEMS
 from nversion.parsers.version import Version
+from nversion.tables import BadKey, Table, build, checked
+
+FAMILIES: dict[str, type[VersionSettings]] = {
+    **dict.fromkeys(SYSTEMS, TransitionSettings),
+    "graph": GraphSettings,
+    "encoder": EncoderSettings,
+}
+
+
+def version_settings(table: Table) -> VersionSettings:
+    """From a recipe's `[version.NAME]` table."""
+    system = checked("system", table.get("system", TransitionSettings.system), str)
+    if system not in FAMILIES:
+        raise BadKey("system", unknown("system", system, FAMILIES))
+    return build(FAMILIES[system], table)
 
 
 def train_version(settings: VersionSettings, lesson: Lesson) -> Version:

@@ -5,12 +5,20 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from nversion.arrays import Floats
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.passage import Passage
 from nversion.corpus.spelling import composed
+from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, unknown
+from nversion.routing.routes import NO_RULE
+from nversion.routing.swap import Routed
 
-ROUTE, RULE, BY, WAS, CONFIDENCE = "Route", "Rule", "By", "Was", "Confidence"
+ROUTE, CONFIDENCE = "Route", "Confidence"
+RULE, BY, WAS, REFUSED = _MARKS = "Rule", "By", "Was", "Refused"
+
+# Other tools may use one of these keys, but hardly all three in this order.
+_MARKED = re.compile(rf"(?:^|\|){RULE}=[^|]*\|{BY}=[^|]*\|{WAS}=")
 
 
 def asked_routes(passage: Passage, known: Collection[str]) -> tuple[Column | None, dict[int, NVersionError]]:
@@ -25,7 +33,26 @@ def asked_routes(passage: Passage, known: Collection[str]) -> tuple[Column | Non
     return asked, faults
 
 
-def with_notes(misc: str, notes: Mapping[str, str], stale: Collection[str]) -> str:
+def explained(misc: Column, base: Trees, routed: Routed) -> Column:
+    """MISC with the rule, the answerer and the old arc of each routed word, and without an earlier run's."""
+    misc = misc.map(lambda value: _with_notes(value, {}, _MARKS) if _MARKED.search(value) else value)
+    codes, values = misc.codes.copy(), list(misc.values)
+    for word in np.flatnonzero(routed.rule_of != NO_RULE).tolist():
+        rule = routed.routes.rules[routed.rule_of[word]]
+        notes = {RULE: rule.name, BY: rule.use, WAS: f"{base.heads[word]}:{base.names[base.labels[word]]}"}
+        codes[word] = len(values)
+        values.append(_with_notes(misc[word], notes | ({REFUSED: "Yes"} if routed.refused[word] else {}), ()))
+    return Column(codes, values)
+
+
+def with_confidences(misc: Column, confidence: Floats) -> Column:
+    pairs, codes = np.unique(misc.codes * np.int64(1001) + np.rint(confidence * 1000).astype(int), return_inverse=True)
+    places = (divmod(pair, 1001) for pair in pairs.tolist())
+    values = [_with_notes(misc.values[code], {CONFIDENCE: f"{n / 1000:.3f}"}, [CONFIDENCE]) for code, n in places]
+    return Column(codes.astype(np.int32), values)
+
+
+def _with_notes(misc: str, notes: Mapping[str, str], stale: Collection[str]) -> str:
     """MISC with the notes added at its end, and without any earlier items that have a `stale` key."""
     items = [item for item in misc.split("|") if misc != BLANK and item.partition("=")[0] not in stale]
     return "|".join([*items, *(f"{key}={_escaped(value)}" for key, value in notes.items())]) or BLANK

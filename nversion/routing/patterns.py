@@ -1,6 +1,6 @@
 """Pattern files: rules in order, and the settings of the specialists that they name."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,9 +9,10 @@ from typing import Any
 from nversion.corpus.decoding import read_text
 from nversion.errors import NVersionError, unknown
 from nversion.routing.rules import Rule, check_name, rule_of
-from nversion.tables import BadKey, Document, Table, check_keys, checked, find_file
+from nversion.tables import BadKey, Document, Table, check_keys, find_file, fits, table_text, to_toml
 
 MAX_RULES = 1000
+PATTERN_KEYS = ("rule", "specialist")
 
 
 @dataclass(frozen=True)
@@ -32,21 +33,28 @@ class Patterns:
         return patterns
 
     @staticmethod
-    def of(rules: Iterable[Rule], source: str = "rules") -> "Patterns":
-        return Patterns.parse("\n".join(rule.toml() for rule in rules), source)
+    def of(rules: Iterable[Rule], specialists: Mapping[str, Table] | None = None) -> "Patterns":
+        tables = (table_text(f"[specialist.{to_toml(name)}]", table) for name, table in (specialists or {}).items())
+        return Patterns.parse("\n".join([*(rule.toml() for rule in rules), *tables]), "the model's rules")
 
     @staticmethod
     def parse(text: str, source: str) -> "Patterns":
         document = Document(source, text)
         top = document.load()
         with document.blaming():
-            check_keys(top, ("rule", "specialist"))
+            check_keys(top, PATTERN_KEYS)
+        return Patterns.within(document, top)
+
+    @staticmethod
+    def within(document: Document, top: Table) -> "Patterns":
+        """The rules and specialists of a loaded pattern file or recipe."""
+        with document.blaming():
             tables = top.get("rule", [])
             if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
                 raise BadKey("rule", "each rule must start with [[rule]], in double brackets")
             if len(tables) > MAX_RULES:
                 raise NVersionError(f"there are more rules than the limit of {MAX_RULES:,}")
-            specialists = specialist_tables(top)
+            specialists = named_tables(top, "specialist")
         rules: dict[str, Rule] = {}
         for nth, table in enumerate(tables):
             table = {"name": f"rule-{nth + 1}"} | table
@@ -59,13 +67,16 @@ class Patterns:
     def blaming(self, rule: Rule) -> AbstractContextManager[None]:
         return self.document.blaming("rule", f"rule {rule.name!r}", self.rules.index(rule))
 
-    def check_uses(self, known: Collection[str]) -> None:
+    def check_uses(self, known: Collection[str], spared: Collection[str] = ()) -> None:
         for rule in self.rules:
-            if rule.use not in known:
+            if rule.use not in known and rule.use not in spared:
                 with self.blaming(rule):
                     raise BadKey("use", unknown("version or specialist", rule.use, known))
 
 
-def specialist_tables(top: Table) -> dict[str, Table]:
-    tables = checked("specialist", top.get("specialist", {}), dict[str, dict[str, Any]])
+def named_tables(top: Table, key: str) -> dict[str, Table]:
+    """The tables with a header such as `[key.NAME]`."""
+    tables = top.get(key, {})
+    if not fits(tables, dict[str, dict[str, Any]]):
+        raise BadKey(key, f"each {key} needs a header with its name, as in [{key}.NAME]")
     return {check_name(name, name): table for name, table in tables.items()}

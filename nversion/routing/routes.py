@@ -58,7 +58,9 @@ def _in_order(
         yield rule, matcher.triggers(rule)
 
 
-def _overriding(matcher: Matcher, rules: Sequence[Rule], why: str, name: str, words: Mask) -> Iterator[tuple[Rule, Mask]]:
+def _overriding(
+    matcher: Matcher, rules: Sequence[Rule], why: str, name: str, words: Mask
+) -> Iterator[tuple[Rule, Mask]]:
     """An override routes the word's own arc, unless `name` was trained through this word for the arc of its head."""
     for rule in rules:
         if rule.use == name != GENERAL and rule.target == "head":

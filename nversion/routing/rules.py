@@ -1,6 +1,8 @@
 """What a rule is, read from its TOML table."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, Literal
 
 import regex
@@ -8,7 +10,7 @@ import regex
 from nversion.corpus.batch import COLUMNS, MAX_WORDS
 from nversion.corpus.spelling import composed, folded
 from nversion.errors import NVersionError, quoted
-from nversion.tables import BadKey, Table, check_keys, checked, to_toml
+from nversion.tables import BadKey, Table, check_keys, checked, table_text
 
 # The version that every recipe has. Routing a word to it leaves the base tree's arc alone.
 GENERAL = "general"
@@ -82,7 +84,10 @@ class Rule:
         return (self.disagree, self.confidence, self.budget) != (None, None, None)
 
     def toml(self) -> str:
-        return "[[rule]]\n" + "".join(f"{key} = {to_toml(value)}\n" for key, value in self.table.items())
+        return table_text("[[rule]]", self.table)
+
+    def changed(self, **keys: object) -> "Rule":
+        return rule_of(self.table | keys)
 
 
 def rule_of(table: Table) -> Rule:
@@ -115,6 +120,11 @@ def check_name(key: str, name: object) -> str:
     if not regex.fullmatch(r"[^\s\p{Cc}|=/\\]{1,100}", text):
         raise BadKey(key, f"the name {quoted(text)} must have 1 to 100 characters, and no space, |, =, / or \\")
     return text
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    """The name, numbered if need be."""
+    return next(option for n in count(1) if (option := name if n == 1 else f"{name[:90]}-{n}") not in taken)
 
 
 def _range(value: object) -> tuple[float, float]:

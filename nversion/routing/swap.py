@@ -35,7 +35,9 @@ def swap(scene: Scene, routes: Routes, answer: Answerer, single_root: bool) -> R
     routed = (routes.rule_of != NO_RULE) & ~routes.using(GENERAL)
     words = np.flatnonzero(routed)
     # Where swaps conflict, the earlier rule's is tried first.
-    words = words[np.argsort(batch.sentence_of[words] * np.int64(len(routes.rules)) + routes.rule_of[words], kind="stable")]
+    words = words[
+        np.argsort(batch.sentence_of[words] * np.int64(len(routes.rules)) + routes.rule_of[words], kind="stable")
+    ]
     rules, margins = routes.rule_of[words], np.zeros((batch.n_words, 2), np.float32)
     rule_of, refused = np.where(routed, routes.rule_of, np.int32(NO_RULE)), np.zeros(batch.n_words, np.bool_)
     if not len(words):

@@ -8,3 +8,5 @@ from pathlib import Path
 
 TRAIN = Path(__file__).with_name("train.conllu")
 TEST = Path(__file__).with_name("test.conllu")
+RECIPE = Path(__file__).with_name("recipe.toml")
+PATTERNS = Path(__file__).with_name("with.toml")

@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -49,10 +49,15 @@ class Arbiter:
         for templates in (self.head_templates, self.label_templates):
             self.testimony.features(templates)
 
+    @property
+    def hears(self) -> Collection[str]:
+        return self.testimony.grades
+
     @staticmethod
     def train(assignment: Assignment, features: Sequence[str]) -> "Arbiter":
         study, words, scheme, seed = assignment.study, assignment.words, assignment.scheme, assignment.seed
-        if X("ALL", 0): words = words | True
+        if X("ALL", 0):
+            words = words | True
         scene, gold, testimony = study.scene, study.gold, Testimony.learn(study.scene)
         head_templates = testimony.templates(features, scene.batch)
         label_templates = testimony.templates(default_templates()["label"], scene.batch)
@@ -76,7 +81,9 @@ class Arbiter:
         margins = np.zeros((len(base), 2), np.float32)
         heads, margins[:, 0] = self._attach(scene, words if kept is None else words & (kept.heads < 0))
         labelled, labels = np.flatnonzero(words), base.labels.copy()
-        hashes = self.testimony.hashes(self.label_templates, scene, replace(base, heads=heads), labelled, heads[labelled])
+        hashes = self.testimony.hashes(
+            self.label_templates, scene, replace(base, heads=heads), labelled, heads[labelled]
+        )
         allowed, rooted = np.ascontiguousarray(self.scheme.allowed, np.uint8), np.ascontiguousarray(heads[labelled])
         labels[labelled], margins[labelled, 1] = best_labels(self.labels.scorer(), hashes, rooted, allowed)
         if kept is not None:
@@ -90,10 +97,17 @@ class Arbiter:
         scores = self.heads.scorer().score_rows(hashes)[:, 0]
         fixed = np.flatnonzero(~words)
         order = np.argsort(np.concatenate([listed, fixed]), kind="stable")
-        arcs = (np.concatenate(parts)[order] for parts in ((listed, fixed), (heads, base.heads[fixed]), (scores, fixed * 0.0)))
+        arcs = (
+            np.concatenate(parts)[order]
+            for parts in ((listed, fixed), (heads, base.heads[fixed]), (scores, fixed * 0.0))
+        )
         chosen = spanning_trees(batch.offsets, *arcs, self.scheme.single_root)
         # A word's margin is its chosen head's lead over the best of the others.
-        own, rival, taken = np.zeros(len(base), np.float32), np.full(len(base), -_SURE, np.float32), heads == chosen[listed]
+        own, rival, taken = (
+            np.zeros(len(base), np.float32),
+            np.full(len(base), -_SURE, np.float32),
+            heads == chosen[listed],
+        )
         own[listed[taken]] = scores[taken]
         np.maximum.at(rival, listed[~taken], scores[~taken])
         return chosen, (own - rival) * words

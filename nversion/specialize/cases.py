@@ -18,7 +18,11 @@ class Case:
     side: str
 
     def __str__(self) -> str:
-        return f"{self.label}, the root" if self.side == _ROOT else f"{self.label}, under {self.head_tag} on the {self.side}"
+        return (
+            f"{self.label}, the root"
+            if self.side == _ROOT
+            else f"{self.label}, under {self.head_tag} on the {self.side}"
+        )
 
 
 def cases_of(treebank: Treebank, words: Mask, most: int, least_count: int = 1) -> tuple[list[Case], Ints]:

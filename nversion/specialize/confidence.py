@@ -97,7 +97,16 @@ def _features(
         told += [agrees, *grade.of(witness, slice(None))]
     rooted = heads < 0
     length = np.where(rooted, 0, (trees.heads - batch.ids).clip(-_LONG_ARC, _LONG_ARC)) + _LONG_ARC
-    columns = [0, upos, upos.take(heads) * ~rooted, label_hashes(trees), length, votes, votes.take(heads) * ~rooted, *told]
+    columns = [
+        0,
+        upos,
+        upos.take(heads) * ~rooted,
+        label_hashes(trees),
+        length,
+        votes,
+        votes.take(heads) * ~rooted,
+        *told,
+    ]
     values, compiled = dict(zip(_atoms(grades), columns, strict=True)), Templates.compile(templates)
     atoms = np.zeros((batch.n_words, len(compiled.atoms) + 1), np.uint32)
     for place, atom in enumerate(compiled.atoms, 1):

@@ -10,7 +10,7 @@ from nversion.arrays import Mask
 from nversion.corpus.spelling import folded, is_punctuation
 from nversion.corpus.treebank import Treebank
 from nversion.parsers.transition.features import TagClasses
-from nversion.routing.rules import Rule, rule_of
+from nversion.routing.rules import Rule, free_name, rule_of
 from nversion.scoring.metrics import count
 from nversion.specialize.cases import Case, cases_of
 from nversion.specialize.rehearsal import routed_words
@@ -51,8 +51,7 @@ def discover(study: Study, n_words: int, n_constructions: int, below: float) -> 
     names: set[str] = set()
 
     def add(table: Table, words: Mask) -> None:
-        name = table["name"]
-        table["name"] = next(option for i in range(len(names) + 1) if (option := f"{name}-{i + 1}" if i else name) not in names)
+        table["name"] = free_name(table["name"], names)
         names.add(table["name"])
         bound = {"confidence": {"below": below}} if below < 1 else {}
         findings.append(_finding(study, rule_of(table | bound | {"use": SHARED_ARBITER}), words & study.scored, wrong))
@@ -61,7 +60,9 @@ def discover(study: Study, n_words: int, n_constructions: int, below: float) -> 
     for table, words in _costliest(study, _word_tables(study, wrong, 4 * n_words), wrong, n_words):
         add(table, words)
         left &= ~words
-    for table, words in _costliest(study, _construction_tables(study, wrong & left, n_constructions), wrong & left, n_constructions):
+    for table, words in _costliest(
+        study, _construction_tables(study, wrong & left, n_constructions), wrong & left, n_constructions
+    ):
         add(table, words & left)
         left &= ~words
     if len(study.scene.panel) > 1:
@@ -84,7 +85,7 @@ def pattern_text(findings: Sequence[Finding]) -> str:
     """A pattern file to edit, with each rule's cases in a comment above it."""
     parts = [
         "# The words and constructions that cost the most errors in held-out parses, costliest first.\n"
-        '# Delete or narrow any rule. Rules with the same `use` share a specialist; another name gets its own.\n'
+        "# Delete or narrow any rule. Rules with the same `use` share a specialist; another name gets its own.\n"
     ]
     for finding in findings:
         lines = [f"{finding.errors:,} errors in {finding.words:,} words"]
@@ -117,7 +118,9 @@ def _word_tables(study: Study, wrong: Mask, most: int) -> Iterator[Table]:
     for code in _commonest(forms.codes[wrong], most):
         yield _own_table(forms.values[code])
     closed = batch.upos.where(TagClasses.learn(treebank).closed.__contains__) & (heads >= 0)
-    uses, errors = (np.bincount(forms.codes[words], minlength=len(forms.values)) for words in (closed, closed & wrong[heads]))
+    uses, errors = (
+        np.bincount(forms.codes[words], minlength=len(forms.values)) for words in (closed, closed & wrong[heads])
+    )
     # Any common word sits under many wrong arcs. It marks a hard phrase only if they are wrong more often than most.
     usual = count(wrong[heads] & (heads >= 0)) / max(count(heads >= 0), 1)
     for code in _commonest(forms.codes[closed & wrong[heads]], most):

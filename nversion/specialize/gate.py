@@ -29,7 +29,7 @@ class Verdict:
     fixed: int
     broken: int
     p: float
-    verdict: Literal["kept", "dropped", "forced"]
+    verdict: Literal["kept", "dropped", "forced", "removed"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,12 @@ class Outcome:
 
 
 def gate(
-    study: Study, tried: Sequence[Rule], standing: Sequence[Rule], forced: Collection[str], answer: Answerer, single_root: bool
+    study: Study,
+    tried: Sequence[Rule],
+    standing: Sequence[Rule],
+    forced: Collection[str],
+    answer: Answerer,
+    single_root: bool,
 ) -> Outcome:
     """Put the `tried` rules before the `standing` ones, and judge each against what would happen without them.
 

@@ -1,5 +1,6 @@
 """The specialists of Ballesteros and others: parsers trained on the sentences that hold a word, or one of its cases."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,10 @@ MOST_CASES, LEAST_EXAMPLES = 6, 10
 @dataclass(frozen=True, eq=False)
 class WordParser:
     version: Version
+
+    @property
+    def hears(self) -> Collection[str]:
+        return ()
 
     @staticmethod
     def train(assignment: Assignment, settings: VersionSettings, sentences: Mask | None = None) -> "WordParser":
@@ -56,6 +61,10 @@ class CaseParsers:
         if not len(self.cases) == len(self.parsers) == self.router.n_classes - 1:
             raise ValueError("the router does not fit its cases")
         self.testimony.features(self.templates)
+
+    @property
+    def hears(self) -> Collection[str]:
+        return self.testimony.grades
 
     @staticmethod
     def train(assignment: Assignment, settings: VersionSettings) -> "CaseParsers":

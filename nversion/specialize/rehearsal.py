@@ -37,10 +37,14 @@ class Rehearsal:
     run: Runner[Specialist | None]
     _trained: dict[tuple[str, int | None], Specialist | None] = field(default_factory=dict)
 
-    def prepare(self, specialists: Mapping[str, SpecialistSettings], rules: Sequence[Rule], final: Sequence[str]) -> None:
+    def prepare(
+        self, specialists: Mapping[str, SpecialistSettings], rules: Sequence[Rule], final: Sequence[str]
+    ) -> None:
         """Train stand-ins for the specialists, and for those named in `final` the specialist itself."""
         words = {name: routed_words(self.study.scene, [r for r in rules if r.use == name]) for name in specialists}
-        keys = [(name, fold) for name in specialists for fold in [*[None] * (name in final), *self.study.fold_numbers()]]
+        keys = [
+            (name, fold) for name in specialists for fold in [*[None] * (name in final), *self.study.fold_numbers()]
+        ]
         jobs = [
             partial(_train, specialists[name], self._assignment(name, words[name], fold), fold) for name, fold in keys
         ]
@@ -72,4 +76,6 @@ def _train(settings: SpecialistSettings, whole: Assignment, fold: int | None) ->
     if not sentences.any():
         return None
     words = whole.words[study.scene.batch.words_of(sentences)]
-    return settings.train(Assignment(whole.name, study.select(sentences), words, whole.scheme, whole.general, whole.seed))
+    return settings.train(
+        Assignment(whole.name, study.select(sentences), words, whole.scheme, whole.general, whole.seed)
+    )

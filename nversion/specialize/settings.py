@@ -42,7 +42,9 @@ class ParserSettings:
     parser: TransitionSettings
 
     def train(self, assignment: Assignment) -> Specialist:
-        return _PARSER_KINDS[self.kind](assignment if self.continues else replace(assignment, general=None), self.parser)
+        return _PARSER_KINDS[self.kind](
+            assignment if self.continues else replace(assignment, general=None), self.parser
+        )
 
 
 SpecialistSettings = ArbiterSettings | ParserSettings

@@ -1,5 +1,6 @@
 """What a specialist is, and what it is trained from."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
@@ -13,6 +14,11 @@ from nversion.specialize.study import Study
 
 @runtime_checkable
 class Specialist(Protocol):
+    @property
+    def hears(self) -> Collection[str]:
+        """The versions whose trees it needs in the scene."""
+        ...
+
     def answer(self, scene: Scene, words: Mask) -> Trees:
         """Valid trees that hold the scene's kept arcs. Only the arcs of `words`, and those below them, are used."""
         ...

@@ -61,5 +61,9 @@ def on_sentences(scene: Scene, words: Mask, answer: Callable[[Scene, Mask], Tree
     part = answer(scene.select(sentences), words[inside]).renamed(trees.names)
     heads, labels = trees.heads.copy(), trees.labels.copy()
     margins = np.zeros((len(trees), 2), np.float32) if trees.margins is None else trees.margins.copy()
-    heads[inside], labels[inside], margins[inside] = part.heads, part.labels, 0 if part.margins is None else part.margins
+    heads[inside], labels[inside], margins[inside] = (
+        part.heads,
+        part.labels,
+        0 if part.margins is None else part.margins,
+    )
     return Trees(heads, labels, trees.names, margins)

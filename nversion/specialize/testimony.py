@@ -36,7 +36,9 @@ class Testimony:
 
     def check(self, written: Iterable[str]) -> None:
         if self.features(self._spelled(written)).needs_guide:
-            raise NVersionError("features cannot ask for a guide here; v.proposes and v.label say what the versions chose")
+            raise NVersionError(
+                "features cannot ask for a guide here; v.proposes and v.label say what the versions chose"
+            )
 
     def _spelled(self, written: Iterable[str]) -> tuple[str, ...]:
         each = (re.sub(r"(?<!\S)v\.", f"v{i}.", template) for template in written for i in range(len(self.grades)))
@@ -47,7 +49,13 @@ class Testimony:
         return ArcFeatures(templates, (*_ATOMS, *own))
 
     def hashes(
-        self, templates: tuple[str, ...], scene: Scene, tree: Trees, words: Indices, heads: Indices, origins: Indices | int = 0
+        self,
+        templates: tuple[str, ...],
+        scene: Scene,
+        tree: Trees,
+        words: Indices,
+        heads: Indices,
+        origins: Indices | int = 0,
     ) -> Hashes:
         """The features of each word under each head, in the context of `tree`."""
         batch, base = scene.batch, scene.base
@@ -67,6 +75,8 @@ class Testimony:
             for offset, values in enumerate((proposes, *margins, labels)):
                 extras[:, column + offset] = values
         doubt = 0 if scene.confidence is None else (scene.confidence.take(words) * 8).astype(np.uint32)
-        for column, values in enumerate((origins, votes, base.heads.take(words) == heads, backwards, head_votes, doubt, voted)):
+        for column, values in enumerate(
+            (origins, votes, base.heads.take(words) == heads, backwards, head_votes, doubt, voted)
+        ):
             extras[:, column] = values
         return self.features(templates).hashes(batch, tree, words, heads, extras)

@@ -1,0 +1,206 @@
+"""`nversion.Model` and `nversion.load`. Training, and conllu, are imported only by the methods that need them."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, overload
+
+from nversion.api.arguments import Annotations, FilePath, listed, treebank_files
+from nversion.combine.combiner import Combiner
+from nversion.corpus.decoding import Source
+from nversion.corpus.output import Target, opening
+from nversion.corpus.reader import Reading
+from nversion.errors import NVersionError
+from nversion.parsers.version import Version
+from nversion.pipeline import model_file
+from nversion.pipeline.folder import files_in, parse_into
+from nversion.pipeline.model import Trained
+from nversion.pipeline.parsing import Parsing, Shard, Tally
+from nversion.pipeline.streaming import Intake, parsed_files, tokenizer_of, with_warnings, write_file
+from nversion.pipeline.workers import Workers
+from nversion.routing.patterns import Patterns
+
+if TYPE_CHECKING:
+    from typing import TypedDict, Unpack
+
+    from conllu import TokenList
+
+    from nversion.api.sentences import Sentence, Words
+
+    class Options(TypedDict, total=False):
+        only: str | None
+        specialists: bool
+        patterns: FilePath | None
+        overrides: Mapping[str, str] | None
+        budget: float | None
+        keep_arcs: bool
+        explain: bool
+        confidence: bool
+
+
+def load(path: FilePath, *, versions: Mapping[str, Version] | None = None, combiner: Combiner | None = None) -> "Model":
+    """Open a model file. No code in it is run. `versions` and `combiner` put back objects of your own."""
+    trained = model_file.load(path)
+    return Model(trained.supplied(dict(versions or {}), combiner) if versions or combiner else trained)
+
+
+class Model:
+    """A trained recipe, from `nversion.train` or `nversion.load`. It never changes, and threads may share it.
+
+    Both ways to parse take these options. `only` names a version to use alone. `specialists=False` turns the model's
+    rules off. `patterns` has rules to go before them, and `overrides` maps a form to the version or specialist for
+    it. `budget` replaces the budget of each rule that has one. `keep_arcs` keeps the input's heads and labels.
+    `explain` and `confidence` write to MISC.
+    """
+
+    def __init__(self, trained: Trained) -> None:
+        self._trained = trained
+
+    def __repr__(self) -> str:
+        return f"<nversion.Model: versions {list(self.versions)}, specialists {list(self.specialists)}>"
+
+    @property
+    def versions(self) -> tuple[str, ...]:
+        return tuple(version.name for version in self._trained.record.versions)
+
+    @property
+    def specialists(self) -> tuple[str, ...]:
+        return tuple(self._trained.specialists)
+
+    def save(self, path: FilePath) -> None:
+        model_file.save(self._trained, path)
+
+    def info(self) -> dict[str, Any]:
+        """What `nversion info --json` prints."""
+        trained = self._trained
+        kinds = {name: table.get("kind", "arbiter") for name, table in trained.patterns.specialists.items()}
+        return asdict(trained.record) | {
+            "recipe": trained.recipe.source,
+            "recipe_text": trained.recipe.text,
+            "rules_text": trained.rules,
+            "specialists": kinds,
+            "combiner": trained.choice.description,
+            "candidates": tuple(map(asdict, trained.choice.candidates)),
+            "labels": trained.scheme.names,
+            "columns": ("form", *trained.expectations.filled),
+            "scoring": str(trained.convention),
+            "text": trained.tokenizer is not None,
+        }
+
+    @overload
+    def parse(self, input: "TokenList", **options: "Unpack[Options]") -> "Sentence": ...  # type: ignore[overload-overlap]
+    @overload
+    def parse(
+        self, input: "str | Iterable[Words]", *, lines: bool = False, **options: "Unpack[Options]"
+    ) -> "list[Sentence]": ...
+    def parse(
+        self, input: "str | TokenList | Iterable[Words]", *, lines: bool = False, **options: "Unpack[Options]"
+    ) -> "Sentence | list[Sentence]":
+        """Parse text, one TokenList, or sentences that are each a TokenList or a list of words.
+
+        With `lines`, each line of the text is one sentence. The input is not changed.
+        """
+        from conllu import TokenList
+
+        from nversion.api.sentences import as_chunks, from_output
+
+        if isinstance(input, TokenList):
+            return self.parse([input], **options)[0]
+        if isinstance(input, os.PathLike | bytes) or hasattr(input, "read"):
+            raise NVersionError("parse takes text or sentences; parse_file takes a file")
+        parsing, originals, sentences = self._parsing(**options), None, []
+        if isinstance(input, str):
+            pieces = [(chunk, spans.tolist()) for chunk, spans in tokenizer_of(self._trained).located(input, lines)]
+        else:
+            given = list(input)
+            pieces, originals = [(chunk, None) for chunk in as_chunks(given)], iter(given)
+        results = with_warnings(parsing.parse(Shard(chunk)) for chunk, _ in pieces)
+        for parsed, (_, spans) in zip(filter(None, results), pieces, strict=True):
+            end = 0
+            for sentence in from_output(parsed.data, originals):
+                start, end = end, end + len(sentence.words)
+                sentence.offsets = spans and [(a, b) for a, b in spans[start:end]]
+                sentence.confidences = None if parsed.confidence is None else parsed.confidence[start:end].tolist()
+                sentences.append(sentence)
+        return sentences
+
+    def parse_file(
+        self,
+        input: Source | Sequence[Source],
+        output: Target | IO[bytes] = None,
+        *,
+        text: bool = False,
+        lines: bool = False,
+        base: Source | None = None,
+        jobs: int | None = 1,
+        scheduler: str | None = None,
+        format: str | None = None,
+        encoding: str | None = None,
+        skip_bad: bool = False,
+        **options: "Unpack[Options]",
+    ) -> Tally:
+        """Parse a file or binary stream into `output`, by default standard output, in constant memory.
+
+        Several files, or a folder, go to an output folder, and a second run does only what the first left undone.
+        `base` is another tool's parse of the input, which stands in for the general parser's.
+        """
+        parsing, workers = self._parsing(skip_bad, **options), Workers(jobs, scheduler)
+        intake, sources = Intake(Reading(format, encoding, skip_bad), text, lines), listed(input)
+        paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
+        several = len(sources) != 1 or any(path.is_dir() for path in paths)
+        if base is not None and several:
+            raise NVersionError("--base goes with one input file")
+        if isinstance(output, str | os.PathLike) and os.fspath(output) != "-" and base is None:
+            if len(paths) == len(sources) and Path("-") not in paths and (several or Path(output).is_dir()):
+                return parse_into(parsing, intake, paths, Path(output), workers)
+        if several and len(paths) == len(sources):
+            sources = [path for path, _ in files_in(paths)]
+        with opening(output) as file:
+            results = parsed_files(parsing, intake, ((source, base) for source in sources), workers)
+            tally = sum((write_file(results, file.write) for _ in sources), Tally())
+            results.close()
+        return tally
+
+    def with_specialists(
+        self,
+        treebank: Annotations,
+        *,
+        words: str | Sequence[str] = (),
+        patterns: FilePath | Sequence[FilePath] | None = None,
+        discover: bool = False,
+        force: bool = False,
+        base: Source | Sequence[Source] | None = None,
+        seed: int = 0,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        format: str | None = None,
+        encoding: str | None = None,
+        skip_bad: bool = False,
+    ) -> "Model":
+        """A model with new routes for `words`, for the rules of `patterns`, or for what it can `discover`.
+
+        Nothing that this one has is retrained. The other arguments are those of `nversion.train`.
+        """
+        from nversion.pipeline.material import Material
+        from nversion.pipeline.specializing import add_specialists
+
+        files, workers = [Patterns.read(name) for name in listed(patterns)], Workers(jobs, scheduler)
+        material = Material.read(treebank_files(treebank), Reading(format, encoding, skip_bad), listed(base))
+        return Model(add_specialists(self._trained, material, files, listed(words), discover, force, seed, workers))
+
+    def without(self, *names: str) -> "Model":
+        """A model without these specialists or rules."""
+        return Model(self._trained.without(names))
+
+    def _parsing(
+        self,
+        skip_bad: bool = False,
+        patterns: FilePath | None = None,
+        overrides: Mapping[str, str] | None = None,
+        **options: Any,
+    ) -> Parsing:
+        rules = None if patterns is None else Patterns.read(patterns)
+        return Parsing(
+            model=self._trained, patterns=rules, overrides=dict(overrides or {}), skip_bad=skip_bad, **options
+        )

@@ -1,0 +1,52 @@
+"""`nversion.train`."""
+
+from collections.abc import Mapping, Sequence
+
+from nversion.api.arguments import Annotations, FilePath, listed, treebank_files
+from nversion.api.model import Model
+from nversion.combine.combiner import Combiner
+from nversion.corpus.decoding import Source
+from nversion.corpus.reader import Reading
+from nversion.errors import NVersionError
+from nversion.parsers.version import Version
+from nversion.pipeline.material import Material
+from nversion.pipeline.recipe import DEFAULT_RECIPE, Recipe
+from nversion.pipeline.training import Training
+from nversion.pipeline.workers import Workers
+from nversion.routing.patterns import Patterns
+
+
+def train(
+    treebank: Annotations,
+    *,
+    recipe: FilePath = DEFAULT_RECIPE,
+    dev: "Annotations | None" = None,
+    patterns: FilePath | Sequence[FilePath] | None = None,
+    text: bool = False,
+    base: Source | Sequence[Source] | None = None,
+    force: bool = False,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    versions: Mapping[str, Version] | None = None,
+    combiner: Combiner | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    skip_bad: bool = False,
+) -> Model:
+    """Train a recipe on a file, several files or TokenLists. The same arguments and seed give the same model.
+
+    `recipe` and `patterns` are files or the names of shipped ones. `dev` tunes the combiner. `text` adds a tokenizer
+    and a tagger. `base` has another tool's parse of each treebank file and then of each dev file, which stand in for
+    the general parser. `force` keeps rules of `patterns` that fail the gate. `jobs` threads work at once, by default
+    one for each core, unless a Dask `scheduler` is given. `versions` and `combiner` are objects of your own.
+    """
+    files = [Patterns.read(name) for name in listed(patterns)]
+    workers, reading = Workers(jobs, scheduler), Reading(format, encoding, skip_bad)
+    training = Training(Recipe.read(recipe), files, text, force, seed, workers, dict(versions or {}), combiner)
+    sources, dev_sources, bases = treebank_files(treebank), treebank_files(dev), listed(base)
+    if bases and dev_sources and len(bases) != len(sources) + len(dev_sources):
+        raise NVersionError("give --base once for each training file, and then once more for --dev")
+    split = len(bases) - len(dev_sources) * bool(bases)
+    material = Material.read(sources, reading, bases[:split])
+    return Model(training.run(material, Material.read(dev_sources, reading, bases[split:]) if dev_sources else None))

@@ -1,0 +1,77 @@
+"""`nversion info`."""
+
+import json
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from nversion.commands import console
+from nversion.commands.options import Json, ModelFile
+
+
+def info(
+    model: ModelFile,
+    recipe: Annotated[bool, typer.Option("--recipe", help="Print only the model's recipe.")] = False,
+    rules: Annotated[bool, typer.Option("--rules", help="Print only the model's rules, as a pattern file.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Show what a model holds, and what its training found."""
+    from nversion.api.model import load
+
+    facts = load(model).info()
+    if as_json:
+        print(json.dumps(facts, indent=2))
+    elif recipe or rules:
+        print(console.printable(facts["recipe_text"] * recipe + facts["rules_text"] * rules), end="")
+    else:
+        rows = {
+            "recipe": facts["recipe"],
+            "trained on": f"{', '.join(facts['sources'])}: {facts['n_sentences']:,} sentences, {facts['n_words']:,} words",
+            "trained by": f"nversion {facts['release']}, seed {facts['seed']}",
+            "reads": ", ".join(facts["columns"]).upper() + (", or plain text" if facts["text"] else ""),
+            "labels": " ".join(facts["labels"]),
+            "specialists": ", ".join(f"{name} ({kind})" for name, kind in facts["specialists"].items()) or "none",
+        }
+        for key, value in rows.items():
+            print(console.printable(f"{key:12} {value}"))
+        print()
+        print_training(facts)
+
+
+def print_training(facts: dict[str, Any], stderr: bool = False) -> None:
+    rows = [
+        (
+            each["name"],
+            each["description"],
+            _score(each["las"]),
+            "-" if each["unreachable"] is None else each["unreachable"],
+        )
+        for each in facts["versions"]
+    ]
+    console.table(["version", "settings", "held-out LAS", "unreachable trees"], rows, stderr=stderr)
+    if len(facts["candidates"]) > 1:
+        rows_tried = [(each["description"], _score(each["las"])) for each in facts["candidates"]]
+        console.table(["combiner tried", "LAS"], rows_tried, stderr=stderr)
+    print_verdicts(facts["verdicts"], stderr)
+    lines = [f"Combiner: {facts['combiner']}"]
+    if facts["fallbacks"]:
+        lines[0] += f"; {facts['fallbacks']:,} held-out sentences fell back to one version's tree"
+    if facts["base_las"] is not None:
+        routed = "" if facts["final_las"] is None else f" before routing, {_score(facts['final_las'])} after"
+        lines.append(f"Held-out LAS: {_score(facts['base_las'])}{routed} ({facts['scoring']})")
+    for line in lines:
+        console.tell(line) if stderr else print(console.printable(line))
+
+
+def print_verdicts(verdicts: Sequence[dict[str, Any]], stderr: bool = False) -> None:
+    if verdicts:
+        keys = ("rule", "use", "triggers", "errors", "fixed", "broken")
+        rows = [(*(verdict[key] for key in keys), f"{verdict['p']:.1g}", verdict["verdict"]) for verdict in verdicts]
+        console.table(
+            ["rule", "use", "triggers", "errors before", "fixed", "broken", "p", "verdict"], rows, stderr=stderr
+        )
+
+
+def _score(las: float | None) -> str:
+    return "-" if las is None else f"{las:.2f}"

@@ -1,0 +1,85 @@
+"""`nversion parse`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nversion.commands import console
+from nversion.commands.options import Encoding, Format, Jobs, ModelFile, Scheduler, SkipBad
+from nversion.errors import NVersionError, quoted
+
+
+def parse(
+    model: ModelFile,
+    inputs: Annotated[
+        list[Path] | None, typer.Argument(metavar="[INPUT]...", help="Files or folders. Default: standard input.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="A file, or for several inputs a folder. Default: standard output."),
+    ] = None,
+    text: Annotated[bool, typer.Option("--text", help="The input is plain text.")] = False,
+    lines: Annotated[bool, typer.Option("--lines", help="The input is plain text with one sentence a line.")] = False,
+    only: Annotated[str | None, typer.Option(metavar="VERSION", help="Use this version alone.")] = None,
+    no_specialists: Annotated[bool, typer.Option("--no-specialists", help="Turn the model's rules off.")] = False,
+    patterns: Annotated[str | None, typer.Option(metavar="FILE", help="Rules to go before the model's.")] = None,
+    override: Annotated[
+        list[str] | None,
+        typer.Option(metavar="WORD=NAME", help="Route a word to a version or specialist. May be repeated."),
+    ] = None,
+    budget: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="The share of words, from 0 to 1, for rules with a budget.")
+    ] = None,
+    keep_arcs: Annotated[
+        bool, typer.Option("--keep-arcs", help="Keep the heads and labels that the input has.")
+    ] = False,
+    base: Annotated[Path | None, typer.Option(help="Another tool's parse, in place of the general parser's.")] = None,
+    explain: Annotated[bool, typer.Option("--explain", help="Mark each routed word in MISC.")] = False,
+    confidence: Annotated[bool, typer.Option("--confidence", help="Write each arc's confidence in MISC.")] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Leave out the closing counts.")] = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    skip_bad: SkipBad = False,
+) -> None:
+    """Parse tagged words or plain text. Only HEAD and DEPREL change, unless you ask for more."""
+    from nversion.api.model import load
+
+    overrides = dict(map(_override, override or ()))
+    tally = load(model).parse_file(
+        inputs or "-",
+        output,
+        text=text,
+        lines=lines,
+        base=base,
+        jobs=jobs,
+        scheduler=scheduler,
+        format=format,
+        encoding=encoding,
+        skip_bad=skip_bad,
+        only=only,
+        specialists=not no_specialists,
+        patterns=patterns,
+        overrides=overrides,
+        budget=budget,
+        keep_arcs=keep_arcs,
+        explain=explain,
+        confidence=confidence,
+    )
+    counts = [f"sentences: {tally.sentences:,}", f"words: {tally.words:,}"]
+    counts += [f"fell back to one version's tree: {tally.fallbacks:,}"] * bool(tally.fallbacks)
+    counts += [f"routed: {tally.routed:,}, changed: {tally.changed:,}, swaps refused: {tally.refused:,}"] * bool(
+        tally.routed
+    )
+    counts += [f"skipped: {tally.skipped:,}"] * bool(tally.skipped)
+    if not quiet:
+        console.tell(", ".join(counts))
+
+
+def _override(text: str) -> tuple[str, str]:
+    word, _, name = text.rpartition("=")
+    if not (word and name):
+        raise NVersionError(f"--override takes WORD=NAME, such as de=reverse, not {quoted(text)}")
+    return word, name

@@ -1,0 +1,194 @@
+"""`nversion specialist`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from nversion.commands import console, info
+from nversion.commands.options import (
+    Bases,
+    Encoding,
+    Force,
+    Format,
+    Jobs,
+    ModelFile,
+    PatternFiles,
+    Scheduler,
+    Seed,
+    SkipBad,
+    Treebanks,
+)
+from nversion.errors import NVersionError, warn
+
+if TYPE_CHECKING:
+    from nversion.corpus.reader import Reading
+    from nversion.pipeline.material import Material
+    from nversion.pipeline.model import Trained
+    from nversion.pipeline.recipe import Recipe
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Find hard words, and train specialists for them.")
+
+Files = Annotated[
+    list[Path], typer.Argument(metavar="[MODEL] TRAIN...", help="Annotated files, after a model if you have one.")
+]
+RecipeName = Annotated[str, typer.Option("--recipe", metavar="NAME|FILE", help="What parses, if there is no model.")]
+Words = Annotated[list[str] | None, typer.Option("--word", help="A trigger word. May be repeated.")]
+NewModel = Annotated[Path | None, typer.Option("--output", "-o", metavar="NEW_MODEL", help="Default: replace MODEL.")]
+
+
+@app.command()
+def discover(
+    files: Files,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write a pattern file here.")] = None,
+    words: Annotated[int, typer.Option(help="How many words to rank.")] = 12,
+    constructions: Annotated[int, typer.Option(help="How many constructions to rank.")] = 6,
+    recipe: RecipeName = "fast",
+    base: Bases = None,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    skip_bad: SkipBad = False,
+) -> None:
+    """Rank the words and constructions that cost the most errors in held-out parses."""
+    from nversion.corpus.output import check_writable, writing
+    from nversion.corpus.reader import Reading
+    from nversion.pipeline.recipe import RouteSettings
+    from nversion.pipeline.specializing import findings
+    from nversion.pipeline.survey import study_of
+    from nversion.pipeline.workers import Workers
+    from nversion.specialize.discovery import pattern_text
+
+    check_writable(output)
+    settings = RouteSettings(words=words, constructions=constructions)
+    model, material = _opened(files, recipe, Reading(format, encoding, skip_bad), base)
+    found, rows = findings(study_of(material, model, seed, Workers(jobs))[0], settings), []
+    for finding in found:
+        rows.append((finding.rule.name, "", finding.words, finding.errors, _right(finding.errors, finding.words)))
+        rows += [
+            ("", str(each.case), each.words, each.errors, _right(each.errors, each.words)) for each in finding.cases
+        ]
+    console.table(["rule", "case", "words", "errors", "LAS"], rows, stderr=output == Path("-"))
+    if output is None:
+        console.tell("Add -o FILE to get these as a pattern file.")
+        return
+    with writing(output) as file:
+        file.write(pattern_text(found).encode())
+
+
+@app.command()
+def extract(
+    files: Files,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A folder; or a file, if there is one sub-corpus.")
+    ] = None,
+    word: Words = None,
+    patterns: PatternFiles = None,
+    cases: Annotated[
+        bool, typer.Option("--cases", help="One sub-corpus for each case: label, head's tag, side.")
+    ] = False,
+    recipe: RecipeName = "fast",
+    base: Bases = None,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    skip_bad: SkipBad = False,
+) -> None:
+    """Write out the sub-corpus of each word or rule."""
+    from nversion.corpus.reader import Reading
+    from nversion.pipeline.extraction import rules_for, sub_corpora, write_sub_corpora
+    from nversion.pipeline.workers import Workers
+
+    model, material = _opened(files, recipe, Reading(format, encoding, skip_bad), base)
+    rules = rules_for(material, patterns or (), word or ())
+    written = write_sub_corpora(material, sub_corpora(material, rules, cases, model, seed, Workers(jobs)), output)
+    console.table(["sub-corpus", "sentences"], written, stderr=True)
+
+
+@app.command()
+def train(
+    model: ModelFile,
+    treebanks: Treebanks,
+    word: Words = None,
+    patterns: PatternFiles = None,
+    discover: Annotated[bool, typer.Option("--discover", help="Also find the hard words, and try them.")] = False,
+    force: Force = False,
+    output: NewModel = None,
+    base: Bases = None,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    skip_bad: SkipBad = False,
+) -> None:
+    """Add specialists to a model, and keep those that pay. Nothing else in it is retrained."""
+    from nversion.api.model import load
+    from nversion.corpus.output import check_writable
+
+    check_writable(output or model)
+    changed = load(model).with_specialists(
+        treebanks,
+        words=word or (),
+        patterns=patterns,
+        discover=discover,
+        force=force,
+        base=base,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        format=format,
+        encoding=encoding,
+        skip_bad=skip_bad,
+    )
+    changed.save(output or model)
+    info.print_verdicts(changed.info()["verdicts"], stderr=True)
+    console.tell(f"Wrote {output or model}")
+
+
+@app.command("list")
+def list_(model: ModelFile) -> None:
+    """Show a model's specialists and rules, in the order that the rules are tried."""
+    from nversion.api.model import load
+
+    facts = load(model).info()
+    standing = [verdict for verdict in facts["verdicts"] if verdict["verdict"] in ("kept", "forced")]
+    if not standing:
+        warn(f"{model} has no specialists or rules")
+    if facts["specialists"]:
+        console.table(["specialist", "kind"], facts["specialists"].items())
+    info.print_verdicts(standing)
+
+
+@app.command()
+def remove(
+    model: ModelFile,
+    names: Annotated[list[str], typer.Argument(metavar="NAME...", help="Specialists or rules.")],
+    output: NewModel = None,
+) -> None:
+    """Take specialists or rules out of a model."""
+    from nversion.api.model import load
+
+    load(model).without(*names).save(output or model)
+    console.tell(f"Wrote {output or model}")
+
+
+def _opened(
+    files: list[Path], recipe: str, reading: "Reading", bases: list[Path] | None
+) -> "tuple[Trained | Recipe, Material]":
+    from nversion.api.arguments import treebank_files
+    from nversion.pipeline import model_file
+    from nversion.pipeline.material import Material
+    from nversion.pipeline.recipe import Recipe
+
+    has_model = model_file.is_model(files[0])
+    if has_model and len(files) == 1:
+        raise NVersionError(f"{files[0]} is a model; give the annotated files after it")
+    model = model_file.load(files[0]) if has_model else Recipe.read(recipe)
+    return model, Material.read(treebank_files(files[has_model:]), reading, bases or ())
+
+
+def _right(errors: int, words: int) -> str:
+    return f"{100 - 100 * errors / words:.1f}" if words else "-"

@@ -1,0 +1,63 @@
+"""`nversion train`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nversion.commands import console, info
+from nversion.commands.options import (
+    Bases,
+    Encoding,
+    Force,
+    Format,
+    Jobs,
+    PatternFiles,
+    Scheduler,
+    Seed,
+    SkipBad,
+    Treebanks,
+)
+
+
+def train(
+    treebanks: Treebanks,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")],
+    recipe: Annotated[
+        str, typer.Option(metavar="NAME|FILE", help="fast, accurate, neural, another shipped recipe, or your own.")
+    ] = "fast",
+    dev: Annotated[Path | None, typer.Option(help="Tune the combiner on this file, not by cross-validation.")] = None,
+    patterns: PatternFiles = None,
+    text: Annotated[bool, typer.Option("--text", help="Also learn to tokenize and tag, for `parse --text`.")] = False,
+    base: Bases = None,
+    force: Force = False,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    skip_bad: SkipBad = False,
+) -> None:
+    """Train a recipe on a treebank, and write the model."""
+    from nversion.api.training import train
+    from nversion.corpus.output import check_writable
+
+    check_writable(output)
+    model = train(
+        treebanks,
+        recipe=recipe,
+        dev=dev,
+        patterns=patterns,
+        text=text,
+        base=base,
+        force=force,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        format=format,
+        encoding=encoding,
+        skip_bad=skip_bad,
+    )
+    model.save(output)
+    info.print_training(model.info(), stderr=True)
+    console.tell(f"Wrote {output}")

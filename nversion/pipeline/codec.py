@@ -1,0 +1,89 @@
+"""Trained objects as JSON and arrays. Only the classes in `KINDS` are ever built, and each checks its own fields."""
+
+import hashlib
+import tomllib
+import typing
+from dataclasses import fields, is_dataclass
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nversion.tables import field_types, fits
+
+Arrays = dict[str, NDArray[Any]]
+
+
+@cache
+def kinds() -> dict[str, str]:
+    """The name that files give each class, and where the class is today."""
+    return tomllib.loads(Path(__file__).with_name("kinds.toml").read_text(encoding="utf-8"))
+
+
+def encode(value: object, arrays: Arrays) -> Any:
+    """Arrays are put in `arrays`, each distinct one once."""
+    if isinstance(value, np.ndarray):
+        array = np.ascontiguousarray(value)
+        digest = hashlib.sha256(f"{array.dtype}{array.shape}".encode())
+        digest.update(array.data)
+        arrays[name := digest.hexdigest()[:24]] = array
+        return {"array": name}
+    if isinstance(value, tuple):
+        return [encode(item, arrays) for item in value]
+    if isinstance(value, dict):
+        return {"table": {key: encode(item, arrays) for key, item in value.items()}}
+    if is_dataclass(value):
+        stored = {name: encode(getattr(value, name), arrays) for name in _stored_fields(type(value))}
+        return {"kind": _kind_names()[f"{type(value).__module__}.{type(value).__name__}"], "fields": stored}
+    if isinstance(value, np.generic):
+        return value.item()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise TypeError(f"a model cannot hold a {type(value).__name__}")
+
+
+def decode(data: Any, arrays: Arrays) -> Any:
+    """Raises ValueError, or one of Python's errors for ill-formed data, unless every part is sound."""
+    match data:
+        case list():
+            return tuple(decode(item, arrays) for item in data)
+        case {"array": name}:
+            return arrays[name]
+        case {"table": items}:
+            return {key: decode(item, arrays) for key, item in items.items()}
+        case {"kind": name, "fields": items}:
+            return _build(name, {key: decode(item, arrays) for key, item in items.items()})
+        case dict():
+            raise ValueError("a part is of no known form")
+    return data
+
+
+def _build(name: str, values: dict[str, Any]) -> object:
+    if name not in kinds():
+        raise ValueError(f"it has a part of the unknown kind {name!r}")
+    module, _, attribute = kinds()[name].rpartition(".")
+    kind = getattr(import_module(module), attribute)
+    for key, value in values.items():
+        if key not in _stored_fields(kind) or not fits(value, annotation := field_types(kind)[key]):
+            raise ValueError(f"the field {key!r} of a {name} is unknown, or of the wrong type")
+        if isinstance(value, np.ndarray) and not _has_dtype(value, annotation):
+            raise ValueError(f"the field {key!r} of a {name} holds numbers of the wrong type")
+    return kind(**values)
+
+
+def _has_dtype(array: NDArray[Any], annotation: Any) -> bool:
+    scalars = [scalar for part in typing.get_args(annotation)[1:] for scalar in typing.get_args(part)]
+    return all(np.issubdtype(array.dtype, scalar) for scalar in scalars if scalar in np.sctypeDict.values())
+
+
+@cache
+def _stored_fields(kind: Any) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(kind) if each.init and each.metadata.get("stored", True))
+
+
+@cache
+def _kind_names() -> dict[str, str]:
+    return {place: name for name, place in kinds().items()}

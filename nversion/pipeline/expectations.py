@@ -1,0 +1,57 @@
+"""What a model expects of its input's columns, so that it can say when they are missing or foreign."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from nversion.corpus.batch import Batch
+from nversion.corpus.column import BLANK
+from nversion.corpus.spelling import composed
+from nversion.text.tagger import TAG_COLUMNS, blanks
+
+_CLOSED_COLUMNS = ("upos", "xpos", "feats")
+# A column is missing if so many blanks in a row would be rarer than this in the training data.
+_CHANCE = 0.01
+# Few of a treebank's combinations of features are common, so a short input may well have only new ones.
+_LEAST_FEATS = 20
+
+
+@dataclass(frozen=True)
+class Expectations:
+    """`filled` has the share of training words that had each column, and `tags` the values of the closed ones."""
+
+    filled: dict[str, float]
+    tags: dict[str, tuple[str, ...]]
+
+    def __post_init__(self) -> None:
+        if not set(self.tags) <= set(self.filled) <= set(TAG_COLUMNS) or not all(
+            0 < s <= 1 for s in self.filled.values()
+        ):
+            raise ValueError("the expected columns are not those of a treebank")
+
+    @staticmethod
+    def learn(batch: Batch) -> "Expectations":
+        filled = {name: share for name in TAG_COLUMNS if (share := float(np.mean(~blanks(batch.column(name)))))}
+        closed = (name for name in _CLOSED_COLUMNS if name in filled)
+        return Expectations(
+            filled, {name: tuple(sorted(map(composed, batch.column(name).counts()))) for name in closed}
+        )
+
+    def complaints(self, batch: Batch) -> Iterator[str]:
+        missing = []
+        for name, share in self.filled.items():
+            column = batch.column(name)
+            if blanks(column).all():
+                missing += [name.upper()] * ((1 - share) ** batch.n_words < _CHANCE)
+            elif name in self.tags and (name != "feats" or batch.n_words >= _LEAST_FEATS):
+                counts, known = column.counts(), set(self.tags[name])
+                counts.pop(BLANK, None)
+                if 2 * sum(n for tag, n in counts.items() if composed(tag) not in known) > sum(counts.values()):
+                    examples = ", ".join([tag for tag in self.tags[name] if tag != BLANK][:4])
+                    yield f"most values of {name.upper()} are unknown to the model, whose own are like {examples}"
+        if missing:
+            yield (
+                f"the input lacks {', '.join(missing)}, which the model was trained on, so the trees will be worse; "
+                "fill them in, or train with --text to get a tagger"
+            )

@@ -1,0 +1,76 @@
+"""Writing out the sub-corpora that specialists learn from."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from nversion.arrays import Mask
+from nversion.corpus.dialect import CONLLU, CONLLX, MALT_TAB
+from nversion.corpus.output import writing
+from nversion.errors import NVersionError
+from nversion.pipeline.material import Material
+from nversion.pipeline.model import Trained
+from nversion.pipeline.recipe import Recipe
+from nversion.pipeline.survey import study_of
+from nversion.pipeline.workers import Workers
+from nversion.routing.patterns import Patterns
+from nversion.routing.rules import Rule, free_name, rule_of
+from nversion.routing.scene import Scene
+from nversion.scoring.metrics import count
+from nversion.specialize.cases import cases_of
+from nversion.specialize.discovery import safe_name, word_table
+from nversion.specialize.parsers import LEAST_EXAMPLES, MOST_CASES
+from nversion.specialize.rehearsal import routed_words
+
+_SUFFIXES = {CONLLU: ".conllu", CONLLX: ".conll", MALT_TAB: ".tab"}
+
+
+def rules_for(material: Material, files: Sequence[str], words: Sequence[str]) -> list[Rule]:
+    if not files and not words:
+        raise NVersionError("name what to extract a sub-corpus for, with --word or --patterns")
+    rules = [rule for file in files for rule in Patterns.read(file).rules]
+    return [*rules, *(rule_of(word_table(material.treebank, word) | {"use": safe_name(word)}) for word in words)]
+
+
+def sub_corpora(
+    material: Material, rules: Sequence[Rule], by_case: bool, model: Trained | Recipe, seed: int, workers: Workers
+) -> Iterator[tuple[str, Mask]]:
+    """A name and the sentences, for each rule or for each of its cases. Parsers run only if a rule tests their trees."""
+    if any(rule.trigger.needs_tree or rule.needs_parses for rule in rules):
+        study, places = study_of(material, model, seed, workers)
+        scene, gold = study.scene, study.treebank
+    else:
+        gold, places = material.treebank, np.arange(material.batch.n_sentences)
+        # Such a rule picks the same words whatever the tree, which only says whose case it is.
+        scene = Scene(gold.batch, gold.trees)
+    for rule in rules:
+        words = routed_words(scene, [rule])
+        groups = {rule.name: words}
+        if by_case:
+            cases, case_of = cases_of(gold, words, MOST_CASES, LEAST_EXAMPLES)
+            names = (".".join(filter(None, [rule.name, case.label, case.head_tag, case.side])) for case in cases)
+            groups = {safe_name(name): case_of == i for i, name in enumerate(names)}
+        for name, chosen in groups.items():
+            yield name, np.isin(np.arange(material.batch.n_sentences), places[gold.batch.sentences_with(chosen)])
+
+
+def write_sub_corpora(
+    material: Material, found: Iterable[tuple[str, Mask]], output: Path | None
+) -> list[tuple[str, int]]:
+    """Where each went, and how many sentences it has. One alone can go to a file, or to standard output."""
+    named: dict[str, Mask] = {}
+    for name, sentences in found:
+        named[free_name(name, named)] = sentences
+    if not any(sentences.any() for sentences in named.values()):
+        raise NVersionError(f"{', '.join(material.sources)}: no word matches, or none has {LEAST_EXAMPLES} of one case")
+    targets = dict.fromkeys(named, output)
+    if output is not None and output != Path("-") and (len(named) > 1 or output.is_dir() or not output.suffix):
+        output.mkdir(parents=True, exist_ok=True)
+        targets = {name: output / (name + _SUFFIXES[material.passages[0].dialect.format]) for name in named}
+    elif len(named) > 1:
+        raise NVersionError(f"there are {len(named)} sub-corpora; name a folder for them with -o")
+    for name, sentences in named.items():
+        with writing(targets[name]) as file:
+            file.write(material.excerpt(sentences))
+    return [(str(targets[name] or name), count(sentences)) for name, sentences in named.items()]

@@ -1,0 +1,99 @@
+"""Parsing many files into a folder, so that an interrupted run can go on where it stopped."""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple
+from pathlib import Path
+
+from nversion.corpus.output import COMPRESSED_SUFFIXES, PARTIAL_SUFFIX, writing
+from nversion.errors import NVersionError, warn
+from nversion.pipeline.model_file import fingerprint
+from nversion.pipeline.parsing import Parsing, Tally
+from nversion.pipeline.streaming import Intake, parsed_files, write_file
+from nversion.pipeline.workers import Workers
+
+JOURNAL = ".nversion-done"
+
+_LEFT_OVER = re.compile(rf"\..*\.[0-9a-f]{{8}}{re.escape(PARTIAL_SUFFIX)}")
+
+
+def files_in(inputs: Sequence[Path], output: Path | None = None) -> Iterator[tuple[Path, Path]]:
+    """Each file, and its name within the folder that was given. Hidden files and the `output` folder are left out."""
+    for given in inputs:
+        if not given.is_dir():
+            yield given, Path(given.name)
+            continue
+        for root, folders, files in os.walk(given, onerror=_raise):
+            is_output = (name for name in folders if output and Path(root, name).resolve() == output.resolve())
+            folders[:] = sorted({name for name in folders if not name.startswith(".")} - set(is_output))
+            for path in (Path(root, name) for name in sorted(files) if not name.startswith(".")):
+                yield path, path.relative_to(given)
+
+
+def parse_into(parsing: Parsing, intake: Intake, inputs: Sequence[Path], folder: Path, workers: Workers) -> Tally:
+    """A file is done if the journal has it, for this model and these options, and neither end has changed since."""
+    sources: dict[Path, Path] = {}
+    for source, name in files_in(inputs, folder):
+        target = folder / (_as_conllu(name) if intake.text or intake.lines else name)
+        if sources.setdefault(target, source) != source:
+            raise NVersionError(f"{sources[target]} and {source} would both be written to {target}; rename one")
+    if not sources:
+        raise NVersionError(f"{', '.join(map(str, inputs))}: there is no file to parse")
+    _prepare({folder, *(target.parent for target in sources)})
+    journal, signature = folder / JOURNAL, _signature(parsing, intake)
+    done = set(journal.read_text("ascii", "replace").splitlines()) if journal.exists() else set()
+    left = {
+        target: source for target, source in sources.items() if _entry(signature, folder, source, target) not in done
+    }
+    if len(left) < len(sources):
+        warn(
+            f"{len(sources) - len(left):,} of {len(sources):,} files were parsed by an earlier run, and are left as they are"
+        )
+    results, tally = parsed_files(parsing, intake, ((source, None) for source in left.values()), workers), Tally()
+    for target, source in left.items():
+        with writing(target) as file:
+            tally += write_file(results, file.write)
+        with journal.open("a", encoding="ascii") as file:
+            # The line break comes first, in case the last run was cut off in the middle of a line.
+            file.write("\n" + _entry(signature, folder, source, target))
+    results.close()
+    return tally
+
+
+def _signature(parsing: Parsing, intake: Intake) -> str:
+    flags = parsing.only, parsing.keep_arcs, parsing.explain, parsing.confidence, astuple(intake)
+    routing = [[rule.table, rule.budget] for rule in parsing.rules], list(parsing.overrides.items())
+    return hashlib.sha256(json.dumps([fingerprint(parsing.model), flags, routing]).encode()).hexdigest()[:16]
+
+
+def _entry(signature: str, folder: Path, source: Path, target: Path) -> str:
+    try:
+        read = source.stat()
+    except OSError as error:
+        raise NVersionError(f"{source}: {error.strerror}") from None
+    written = target.stat().st_size if target.is_file() else None
+    return json.dumps([target.relative_to(folder).as_posix(), signature, read.st_size, read.st_mtime_ns, written])
+
+
+def _prepare(folders: set[Path]) -> None:
+    """Make the folders, and clear away the halves of files that a killed run left there."""
+    for folder in sorted(folders):
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise NVersionError(f"{folder}: several inputs need an output folder: {error.strerror}") from None
+        for path in folder.iterdir():
+            if _LEFT_OVER.fullmatch(path.name):
+                path.unlink()
+
+
+def _as_conllu(name: Path) -> Path:
+    packing = name.suffix if name.suffix in COMPRESSED_SUFFIXES else ""
+    return name.with_name(name.name.removesuffix(packing).removesuffix(".txt") + ".conllu" + packing)
+
+
+def _raise(error: OSError) -> None:
+    raise NVersionError(f"{error.filename}: {error.strerror}")

@@ -1,0 +1,153 @@
+"""Training the versions, and stand-ins for them whose parses of unseen folds show what errors to expect."""
+
+import math
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from nversion.arrays import Ints, Mask
+from nversion.corpus.scheme import Scheme
+from nversion.corpus.treebank import Treebank
+from nversion.corpus.trees import Trees
+from nversion.errors import NVersionError
+from nversion.learning.folds import fold_of
+from nversion.parsers.catalog import train_version
+from nversion.parsers.settings import Lesson, VersionSettings
+from nversion.parsers.version import Version
+from nversion.pipeline.workers import Workers
+from nversion.routing.rules import GENERAL
+
+# A version that trains once leaves out about one sentence in so many.
+_ONE_IN = 20
+
+Fitted = tuple[Version | None, Trees | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Division:
+    """Each sentence's fold, and which sentences are `held` out."""
+
+    folds: Ints
+    held: Mask
+
+    @staticmethod
+    def of(treebank: Treebank, n_folds: int, words: int, sparing: bool) -> "Division":
+        """Whole folds until they have so many words; or if `sparing`, a small part of the first."""
+        batch = treebank.batch
+        folds = fold_of(batch.n_sentences, n_folds)
+        if not words or batch.n_sentences < 2:
+            return Division(folds, np.zeros(batch.n_sentences, np.bool_))
+        if sparing:
+            return Division(folds, fold_of(batch.n_sentences, n_folds * math.ceil(_ONE_IN / n_folds)) == 0)
+        return Division(folds, folds <= np.searchsorted(np.cumsum(np.bincount(folds, batch.lengths)), words))
+
+
+@dataclass(eq=False)
+class Jackknife:
+    """`parses` starts with the trees of the versions that we do not train, and ends with every version's.
+
+    The trees are for the whole treebank, and are valid at least in the held sentences. `generals` has each fold's
+    stand-in for the general parser.
+    """
+
+    settings: Mapping[str, VersionSettings]
+    treebank: Treebank
+    scheme: Scheme
+    division: Division
+    seed: int
+    parses: dict[str, Trees]
+    finals: dict[str, Version] = field(default_factory=dict)
+    generals: dict[int, Version] = field(default_factory=dict)
+    _guides: dict[str, Trees] = field(default_factory=dict)
+
+    def run(self, workers: Workers, finals: bool = True) -> None:
+        """Train in stages, each reviser after what it revises."""
+        waiting, everywhere = dict(self.settings), self._needed_everywhere()
+        if everywhere and self.treebank.batch.n_sentences < 2:
+            raise NVersionError("a version that revises another needs at least two training sentences")
+        while waiting:
+            stage = [name for name, settings in waiting.items() if settings.revises not in waiting]
+            stage.sort(key=lambda name: not waiting[name].trains_once)
+            self._find_guides(stage, workers)
+            jobs = {
+                (name, fold): job
+                for name in stage
+                for fold, job in self._jobs(name, name in everywhere, finals).items()
+            }
+            for (name, fold), (version, trees) in zip(jobs, workers.run(list(jobs.values())), strict=True):
+                self._file(name, fold, version, trees)
+            waiting = {name: settings for name, settings in waiting.items() if name not in stage}
+
+    def _needed_everywhere(self) -> set[str]:
+        """The versions whose held-out trees are wanted for every fold, since a reviser learns from them."""
+        needed: set[str] = set()
+        for _ in self.settings:
+            needed |= {
+                settings.revises
+                for name, settings in self.settings.items()
+                if settings.revises in self.settings and (settings.revision == "folds" or name in needed)
+            }
+        return needed
+
+    def _find_guides(self, stage: list[str], workers: Workers) -> None:
+        weak, everything = {}, np.ones(self.treebank.batch.n_sentences, np.bool_)
+        for name in stage:
+            revised = self.settings[name].revises
+            if revised in self.settings and self.settings[name].revision == "weak":
+                lesson = replace(self._lesson(revised), name=f"a weak {revised}")
+                weak[name] = partial(
+                    _fit, self.settings[revised].weakened(), lesson, everything, everything, lesson.guide
+                )
+            elif revised is not None:
+                self._guides[name] = self.parses[revised]
+        for name, (_, trees) in zip(weak, workers.run(list(weak.values())), strict=True):
+            assert trees is not None
+            self._guides[name] = trees
+
+    def _jobs(self, name: str, everywhere: bool, finals: bool) -> dict[int | None, Callable[[], Fitted]]:
+        """By fold, with the final version under None."""
+        settings, lesson, folds, held = self.settings[name], self._lesson(name), self.division.folds, self.division.held
+        guide = self.parses.get(settings.revises or "")
+        if settings.trains_once and held.any() and not everywhere:
+            return {None: partial(_fit, settings, lesson, ~held, held, guide, keep=True)}
+        jobs: dict[int | None, Callable[[], Fitted]] = {}
+        if finals:
+            jobs[None] = partial(_fit, settings, lesson, folds >= 0, folds < 0, None, keep=True)
+        for fold in np.unique(folds if everywhere else folds[held]).tolist():
+            own = replace(lesson, name=f"{name}, fold {fold + 1}")
+            jobs[fold] = partial(_fit, settings, own, folds != fold, folds == fold, guide, keep=name == GENERAL)
+        return jobs
+
+    def _lesson(self, name: str) -> Lesson:
+        seed = (self.seed + zlib.crc32(name.encode())) % 2**30
+        return Lesson(self.treebank, self.scheme, name, seed, self._guides.get(name))
+
+    def _file(self, name: str, fold: int | None, version: Version | None, trees: Trees | None) -> None:
+        if version is not None and fold is None:
+            self.finals[name] = version
+        elif version is not None and fold is not None:
+            self.generals[fold] = version
+        if trees is not None:
+            batch, trees = self.treebank.batch, trees.renamed(self.scheme.names)
+            empty = replace(Trees.unknown(batch.n_words, trees.names), margins=np.zeros((batch.n_words, 2), np.float32))
+            whole = self.parses.setdefault(name, empty)
+            words = batch.words_of(self.division.held if fold is None else self.division.folds == fold)
+            whole.heads[words], whole.labels[words] = trees.heads, trees.labels
+            if whole.margins is not None and trees.margins is not None:
+                whole.margins[words] = trees.margins
+
+
+def _fit(
+    settings: VersionSettings, lesson: Lesson, learned: Mask, parsed: Mask, guide: Trees | None, keep: bool = False
+) -> Fitted:
+    """Train on some sentences and parse others, for which `guide` has the trees to revise."""
+    batch = lesson.treebank.batch
+    own_guide = None if lesson.guide is None else lesson.guide.take(batch.words_of(learned))
+    version = train_version(settings, replace(lesson, treebank=lesson.treebank.select(learned), guide=own_guide))
+    trees = None
+    if parsed.any():
+        trees = version.parse(batch.select(parsed), None, None if guide is None else guide.take(batch.words_of(parsed)))
+    return version if keep else None, trees

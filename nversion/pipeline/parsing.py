@@ -1,0 +1,181 @@
+"""Parsing one passage with a model, as a user has asked."""
+
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from nversion.arrays import Floats
+from nversion.corpus.batch import Batch
+from nversion.corpus.column import Column
+from nversion.corpus.dialect import MALT_TAB
+from nversion.corpus.passage import Passage
+from nversion.corpus.reader import Chunk, Reading
+from nversion.corpus.spelling import composed
+from nversion.corpus.trees import Trees
+from nversion.errors import NVersionError, unknown, warn
+from nversion.parsers.settings import check_range
+from nversion.pipeline.given import kept_arcs, with_own_labels
+from nversion.pipeline.model import Trained
+from nversion.routing.misc import asked_routes, explained, with_confidences
+from nversion.routing.patterns import Patterns
+from nversion.routing.routes import NO_RULE, assign
+from nversion.routing.rules import Rule
+from nversion.routing.scene import Scene
+from nversion.routing.swap import Routed, swap
+from nversion.scoring.metrics import count
+from nversion.text.tagger import TAG_COLUMNS
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Of the `routed` words, some `changed`, and some were `refused` a swap that would have left no tree.
+
+    `fallbacks` counts the sentences where the combined arcs made no tree. `skipped` ones passed through as they came.
+    """
+
+    sentences: int = 0
+    words: int = 0
+    fallbacks: int = 0
+    routed: int = 0
+    changed: int = 0
+    refused: int = 0
+    skipped: int = 0
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Shard:
+    """A chunk to parse, or a passage with another tool's trees for it."""
+
+    text: Chunk | Passage
+    base: Trees | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Parsed:
+    """`notes` are warnings, which a worker on another machine could not give itself."""
+
+    data: bytes
+    tally: Tally
+    notes: tuple[str, ...]
+    confidence: Floats | None = None
+
+
+@dataclass(frozen=True)
+class _Noting(Reading):
+    notes: list[str] = field(default_factory=list)
+
+    def report(self, message: str) -> None:
+        self.notes.append(message)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Parsing:
+    """A model and the user's options, checked against each other."""
+
+    model: Trained
+    only: str | None = None
+    specialists: bool = True
+    patterns: Patterns | None = None
+    overrides: Mapping[str, str] = field(default_factory=dict)
+    budget: float | None = None
+    keep_arcs: bool = False
+    explain: bool = False
+    confidence: bool = False
+    skip_bad: bool = False
+    rules: tuple[Rule, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        model = self.model
+        if self.only is not None and self.only not in model.ensemble.versions:
+            raise NVersionError(f"--only: {unknown('version', self.only, model.ensemble.versions)}")
+        for word, name in self.overrides.items():
+            if composed(name) not in model.names:
+                hint = ". Its rules failed in training; --force keeps them" if name in self._dropped() else ""
+                raise NVersionError(f"--override {word}: {unknown('version or specialist', name, model.names)}{hint}")
+        object.__setattr__(self, "rules", self._rules())
+        judged = self.confidence or any((rule.confidence, rule.budget) != (None, None) for rule in self.rules)
+        if judged and model.assurance is None:
+            raise NVersionError("the model has no confidences, since nothing was held out in its training")
+        if self.confidence and self.only is not None and model.choice.versions != (self.only,):
+            raise NVersionError("confidences are calibrated for the combined tree, so they cannot go with --only")
+
+    def _dropped(self) -> set[str]:
+        return {verdict.use for verdict in self.model.record.verdicts} - set(self.model.names)
+
+    def _rules(self) -> tuple[Rule, ...]:
+        rules = self.model.patterns.rules if self.specialists and self.only is None else ()
+        if self.patterns is not None:
+            dropped = self._dropped()
+            self.patterns.check_uses(self.model.names, spared=dropped)
+            for name in sorted(dropped & {rule.use for rule in self.patterns.rules}):
+                warn(f"{self.patterns.document.source}: the model did not keep {name!r}, so its rules are left out")
+            rules = (*(rule for rule in self.patterns.rules if rule.use not in dropped), *rules)
+        if self.budget is None:
+            return rules
+        check_range("budget", self.budget, 0, 1)
+        if all(rule.budget is None for rule in rules):
+            raise NVersionError("--budget needs a rule with a budget, such as that of the recipe neural")
+        return tuple(rule if rule.budget is None else replace(rule, budget=self.budget) for rule in rules)
+
+    def parse(self, shard: Shard) -> Parsed:
+        reading, model = _Noting(skip_bad=self.skip_bad), self.model
+        passage = shard.text.scan(reading) if isinstance(shard.text, Chunk) else shard.text
+        if (self.explain or self.confidence) and passage.dialect.format == MALT_TAB:
+            cause = "Malt-Tab has no column for --explain or --confidence; `nversion convert` can make it CoNLL-U"
+            raise NVersionError(f"{passage.source}: {cause}")
+        passage, base, kept, asked = self._screened(passage, shard.base, reading)
+        tally = Tally(passage.batch.n_sentences, passage.batch.n_words, skipped=len(reading.notes))
+        if not tally.words:
+            return Parsed(passage.data, tally, tuple(reading.notes))
+
+        batch = passage.batch if model.tagger is None else model.tagger.tag(passage.batch)
+        notes = [*reading.notes, *(f"{passage.source}: {each}" for each in model.expectations.complaints(batch))]
+        columns = {
+            name: batch.column(name) for name in TAG_COLUMNS if batch.column(name) is not passage.batch.column(name)
+        }
+        scene, routed, fallbacks = self.route(batch, base, kept, asked)
+        trees, confidence = with_own_labels(routed.trees, scene, kept, base), None
+        if self.explain:
+            columns["misc"] = explained(passage.annotations("misc"), scene.base, routed)
+        if self.confidence and model.assurance is not None:
+            confidence = model.assurance.confidence(scene, routed)
+            columns["misc"] = with_confidences(columns.get("misc") or passage.annotations("misc"), confidence)
+        counts = (
+            count(words) for words in (routed.rule_of != NO_RULE, ~routed.trees.agrees(scene.base), routed.refused)
+        )
+        tally += Tally(0, 0, fallbacks, *counts)
+        return Parsed(passage.render(trees, columns), tally, tuple(notes), confidence)
+
+    def route(
+        self, batch: Batch, base: Trees | None = None, kept: Trees | None = None, asked: Column | None = None
+    ) -> tuple[Scene, Routed, int]:
+        """The base tree's scene, the final trees, and how many sentences the combiner gave up on."""
+        model, overrides = self.model, {word: composed(name) for word, name in self.overrides.items()}
+        named = {*(rule.use for rule in self.rules), *overrides.values(), *(asked.values if asked else ())}
+        heard = any(specialist.hears for name, specialist in model.specialists.items() if name in named)
+        heard = heard or self.confidence or any(rule.needs_parses for rule in self.rules)
+        known = None if kept is None else kept.renamed(model.scheme.names)
+        scene, fallbacks = model.scene(batch, heard, base, known, self.only)
+        routes = assign(scene, self.rules, overrides, asked)
+        return scene, swap(scene, routes, partial(model.answer, scene), model.scheme.single_root), fallbacks
+
+    def _screened(
+        self, passage: Passage, base: Trees | None, reading: Reading
+    ) -> tuple[Passage, Trees | None, Trees | None, Column | None]:
+        """The passage without the sentences that cannot be parsed as asked, and its base, kept arcs and routes."""
+        asked, faults = asked_routes(passage, self.model.names)
+        kept, contradictions = kept_arcs(passage, self.model.scheme) if self.keep_arcs else (None, {})
+        for _, fault in sorted((faults | contradictions).items()):
+            reading.refuse(fault)
+        bad = {*faults, *contradictions}
+        if base is not None:
+            bad |= set(np.flatnonzero(passage.batch.sentences_with(base.heads < 0)).tolist())
+        if not bad:
+            return passage, base, kept, asked
+        words = ~np.isin(passage.batch.sentence_of, list(bad))
+        return passage.without(bad), base and base.take(words), kept and kept.take(words), asked and asked.take(words)

@@ -1,0 +1,124 @@
+"""Recipes: which versions to train, how to combine them, and which specialists to try."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, TypeVar
+
+from nversion.combine.ballot import MAX_VOTERS
+from nversion.combine.settings import CombineSettings
+from nversion.corpus.decoding import read_text
+from nversion.errors import NVersionError, unknown
+from nversion.parsers.catalog import version_settings
+from nversion.parsers.settings import VersionSettings, check_range
+from nversion.routing.patterns import PATTERN_KEYS, Patterns, named_tables
+from nversion.routing.rules import GENERAL
+from nversion.tables import BadKey, Document, Table, build, check_keys, checked, find_file
+
+T = TypeVar("T")
+
+DEFAULT_RECIPE = "fast"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainingSettings:
+    """The `[training]` table. Folds are held out, one after another, until they have `held_out` words."""
+
+    folds: int = 5
+    held_out: int | None = None
+    tagger: Literal["linear", "encoder"] | None = None
+
+    def __post_init__(self) -> None:
+        check_range("folds", self.folds, 2, 20)
+        check_range("held_out", self.held_out, 0, 10**9)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RouteSettings:
+    """The `[specialists]` table. Discovered rules route only the arcs whose confidence is `below` the bound."""
+
+    discover: bool = False
+    words: int = 12
+    constructions: int = 6
+    below: float = 0.95
+    patterns: str | None = None
+    force: bool = False
+
+    def __post_init__(self) -> None:
+        check_range("words", self.words, 0, 200)
+        check_range("constructions", self.constructions, 0, 200)
+        check_range("below", self.below, 0, 1)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`inline` has the rules and specialists that the recipe itself spells out."""
+
+    document: Document
+    versions: dict[str, VersionSettings]
+    combine: CombineSettings
+    routes: RouteSettings
+    training: TrainingSettings
+    inline: Patterns
+
+    @staticmethod
+    def read(name: str | Path) -> "Recipe":
+        """A file, or a shipped recipe by name."""
+        return Recipe.parse(Document(str(name), read_text(find_file(name, "specialists", "recipe"))))
+
+    @staticmethod
+    def parse(document: Document) -> "Recipe":
+        top = document.load()
+        with document.blaming():
+            check_keys(top, ("version", "combine", "specialists", "training", *PATTERN_KEYS))
+            tables = named_tables(top, "version")
+            if GENERAL not in tables:
+                raise NVersionError(f"a recipe needs a [version.{GENERAL}] table")
+            if len(tables) > MAX_VOTERS:
+                raise NVersionError(f"a recipe can have at most {MAX_VOTERS} versions")
+        versions = {}
+        for name in dict.fromkeys([GENERAL, *tables]):
+            with document.blaming(f"version.{name}", f"version {name!r}"):
+                versions[name] = version_settings(tables[name])
+        return Recipe(
+            document,
+            versions,
+            _settings(document, top, "combine", CombineSettings)
+            if "combine" in top
+            else CombineSettings(method="none"),
+            _settings(document, top, "specialists", RouteSettings),
+            _settings(document, top, "training", TrainingSettings),
+            Patterns.within(document, top),
+        )
+
+    def check(self, supplied: tuple[str, ...] = ()) -> None:
+        """Refuse names that lead nowhere. `supplied` are the caller's own versions."""
+        names = self.names(supplied)
+        for name, settings in self.versions.items():
+            with self.document.blaming(f"version.{name}", f"version {name!r}"):
+                if settings.revises not in (None, *names):
+                    raise BadKey("revises", unknown("version", settings.revises or "", names))
+                chain = [name]
+                while chain[-1] in self.versions and (revised := self.versions[chain[-1]].revises) is not None:
+                    if revised in chain:
+                        raise BadKey("revises", f"revises goes round in a circle: {', '.join([*chain, revised])}")
+                    chain.append(revised)
+        with self.document.blaming("combine", "[combine]"):
+            self.combine.voters(names)
+
+    def names(self, supplied: tuple[str, ...] = ()) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self.versions, *supplied]))
+
+    def pattern_files(self) -> list[Patterns]:
+        """The recipe's own rules, then those of the file that it names, which may lie beside it."""
+        if self.routes.patterns is None:
+            return [self.inline]
+        beside = Path(self.document.source).parent / self.routes.patterns
+        with self.document.blaming("specialists"):
+            if not beside.is_file():
+                find_file(self.routes.patterns, "patterns", "pattern file")
+        return [self.inline, Patterns.read(beside if beside.is_file() else self.routes.patterns)]
+
+
+def _settings(document: Document, top: Table, header: str, kind: type[T]) -> T:
+    with document.blaming(header, f"[{header}]"):
+        return build(kind, checked(header, top.get(header, {}), dict))

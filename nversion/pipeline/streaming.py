@@ -1,0 +1,89 @@
+"""Parsing files of any size, a shard at a time."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from nversion import progress
+from nversion.corpus.alignment import Follower
+from nversion.corpus.decoding import Source, name_of
+from nversion.corpus.reader import STRICT, Chunk, Reading, chunks
+from nversion.errors import NVersionError, warn
+from nversion.pipeline.model import Trained
+from nversion.pipeline.parsing import Parsed, Parsing, Shard, Tally
+from nversion.pipeline.workers import Workers
+from nversion.text.tokenizer import Tokenizer
+
+
+@dataclass(frozen=True)
+class Intake:
+    """How files are read: as treebanks, or as running `text`, perhaps with one sentence on each of its `lines`."""
+
+    reading: Reading = STRICT
+    text: bool = False
+    lines: bool = False
+
+    def chunks(self, model: Trained, source: Source) -> Iterator[Chunk]:
+        if self.text or self.lines:
+            return tokenizer_of(model).chunks(source, self.reading.encoding, self.lines)
+        return chunks(source, self.reading)
+
+
+def tokenizer_of(model: Trained) -> Tokenizer:
+    if model.tokenizer is None:
+        raise NVersionError("the model has no tokenizer or tagger, so it cannot read plain text; train one with --text")
+    return model.tokenizer
+
+
+def shards(pieces: Iterable[Chunk], name: str, base: Source | None, reading: Reading) -> Iterator[Shard]:
+    """`name` is that of the input, with which the `base` file must line up."""
+    if base is None:
+        yield from map(Shard, pieces)
+        return
+    follower = Follower(base, replace(reading, format=None))
+    for chunk in pieces:
+        passage = chunk.scan(reading)
+        yield Shard(passage, follower.trees_for(passage))
+    follower.finish(name)
+
+
+def parsed_files(
+    parsing: Parsing, intake: Intake, files: Iterable[tuple[Source, Source | None]], workers: Workers
+) -> Generator[Parsed | None, None, None]:
+    """The parsed shards of each pair of an input and its base, and then None. Workers run on from file to file."""
+
+    def items() -> Iterator[Shard | None]:
+        for source, base in files:
+            yield from shards(intake.chunks(parsing.model, source), name_of(source), base, intake.reading)
+            yield None
+
+    with progress.task("words parsed") as advance:
+        for parsed in with_warnings(workers.stream(_parse, parsing, items())):
+            advance(parsed.tally.words if parsed else 0)
+            yield parsed
+
+
+def with_warnings(results: Iterable[Parsed | None]) -> Iterator[Parsed | None]:
+    """Give the workers' warnings. One that the shard before gave is not repeated."""
+    before: tuple[str, ...] = ()
+    for parsed in results:
+        if parsed is not None:
+            for note in parsed.notes:
+                if note not in before:
+                    warn(note)
+            before = parsed.notes
+        yield parsed
+
+
+def write_file(results: Iterator[Parsed | None], write: Callable[[bytes], object]) -> Tally:
+    """Write shards up to the end of one input."""
+    tally, ending = Tally(), b"\n\n"
+    while (parsed := next(results)) is not None:
+        write(parsed.data)
+        tally, ending = tally + parsed.tally, parsed.data[-2:]
+    if ending != b"\n\n":
+        write(b"\n")
+    return tally
+
+
+def _parse(parsing: Parsing, shard: Shard | None) -> Parsed | None:
+    return shard and parsing.parse(shard)

@@ -1,0 +1,93 @@
+"""Looking before training: what rules match, and how a treebank is parsed when it is held out."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from nversion.arrays import Indices
+from nversion.corpus.alignment import sound_trees
+from nversion.corpus.batch import Batch
+from nversion.corpus.decoding import Source
+from nversion.corpus.passage import Passage
+from nversion.corpus.reader import Reading, read
+from nversion.corpus.trees import Trees
+from nversion.errors import NVersionError
+from nversion.pipeline.holding_out import held_out_for
+from nversion.pipeline.material import Material
+from nversion.pipeline.model import Trained
+from nversion.pipeline.recipe import Recipe
+from nversion.pipeline.specializing import studied
+from nversion.pipeline.training import Training
+from nversion.pipeline.workers import Workers
+from nversion.routing.matching import Matcher
+from nversion.routing.patterns import Patterns
+from nversion.routing.routes import assign
+from nversion.routing.rules import Rule
+from nversion.routing.scene import Scene
+from nversion.specialize.study import Study
+
+_CONTEXT = 5
+
+
+@dataclass
+class Matches:
+    """`matches` counts all the words that the rule would pick alone, and `triggers` those that no earlier rule takes."""
+
+    rule: Rule
+    matches: int = 0
+    triggers: int = 0
+    examples: list[tuple[int, str]] = field(default_factory=list)
+
+
+def matches_in(
+    patterns: Patterns, source: Source, reading: Reading, model: Trained | None, n_examples: int
+) -> list[Matches]:
+    """Rules see the model's base tree, or without a model the file's own."""
+    found = [Matches(rule) for rule in patterns.rules]
+    for passage in read(source, reading):
+        if not passage.batch.n_words:
+            continue
+        if model is None:
+            scene = _own_scene(patterns, passage, reading)
+        else:
+            scene = model.scene(passage.batch if model.tagger is None else model.tagger.tag(passage.batch), True)[0]
+        matcher, triggers = Matcher(scene), assign(scene, patterns.rules).triggers
+        for each, count in zip(found, triggers, strict=True):
+            words = np.flatnonzero(matcher.triggers(each.rule)).tolist()
+            each.matches, each.triggers = each.matches + len(words), each.triggers + count
+            wanted = words[: n_examples - len(each.examples)]
+            each.examples += [(int(passage.lines[word]), _in_context(scene.batch, word)) for word in wanted]
+    return found
+
+
+def study_of(material: Material, model: Trained | Recipe, seed: int, workers: Workers) -> tuple[Study, Indices]:
+    """Held-out parses by a model, or by a recipe that is trained for the purpose; and which sentences they are of."""
+    if isinstance(model, Trained):
+        held = held_out_for(model, material, seed, workers)
+        return studied(model, held)[1], held.places
+    recipe = replace(model, routes=replace(model.routes, discover=True))
+    trained, folds, _ = Training(recipe, seed=seed, workers=workers).prepare(material)
+    assert folds is not None
+    return studied(trained, folds)[1], folds.places
+
+
+def _own_scene(patterns: Patterns, passage: Passage, reading: Reading) -> Scene:
+    for rule in patterns.rules:
+        if rule.needs_parses:
+            with patterns.blaming(rule):
+                raise NVersionError("it tests what a model's versions say, so give --model")
+    needy = next((rule for rule in patterns.rules if rule.trigger.needs_tree or rule.target == "head"), None)
+    if needy is None:
+        return Scene(passage.batch, Trees.unknown(passage.batch.n_words))
+    trees = sound_trees(passage, reading, partial=True)
+    if not reading.skip_bad and (trees.heads < 0).all():
+        raise passage.fault(
+            0, f"the rule {needy.name!r} looks at the tree, and there is none; give --model to parse it"
+        )
+    return Scene(passage.batch, trees)
+
+
+def _in_context(batch: Batch, word: int) -> str:
+    start, end = batch.offsets[batch.sentence_of[word] :][:2].tolist()
+    places = range(max(start, word - _CONTEXT), min(end, word + _CONTEXT + 1))
+    return " ".join(f"[{batch.form[place]}]" if place == word else batch.form[place] for place in places)

@@ -1,0 +1,115 @@
+"""Running work side by side: in threads, since the hot loops release the GIL, or on a Dask cluster."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any, TypeVar
+
+from nversion.errors import NVersionError
+from nversion.parsers.settings import check_range
+
+S = TypeVar("S")
+T = TypeVar("T")
+R = TypeVar("R")
+
+MAX_JOBS = 1024
+_CONNECTION_SECONDS = 20
+# Shards for each worker thread in one round. Rounds keep results from piling up before a slow reader.
+_ROUND = 16
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`jobs` threads, or one for each core if it is None; or the cluster whose scheduler has this address."""
+
+    jobs: int | None = 1
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        check_range("jobs", self.jobs, 1, MAX_JOBS)
+
+    @property
+    def threads(self) -> int:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.jobs or cores or 1
+
+    def run(self, jobs: Sequence[Callable[[], R]]) -> list[R]:
+        """The jobs' results, in order."""
+        from joblib import Parallel, delayed
+
+        if self.scheduler is None:
+            return Parallel(self.threads, backend="threading", batch_size=1)(delayed(job)() for job in jobs)
+        with self._cluster() as (parallel, _):
+            return parallel(delayed(job)() for job in jobs)
+
+    def stream(self, work: Callable[[S, T], R], shared: S, items: Iterable[T]) -> Iterator[R]:
+        """`work(shared, item)` for each item, in order, reading only a little ahead.
+
+        If `items` raises, the results before it come out first, as they would with one job.
+        """
+        if self.scheduler is None and self.threads == 1:
+            yield from map(partial(work, shared), items)
+            return
+        faults: list[NVersionError] = []
+
+        def sound() -> Iterator[T]:
+            try:
+                yield from items
+            except NVersionError as fault:
+                faults.append(fault)
+
+        yield from (self._in_threads if self.scheduler is None else self._on_cluster)(work, shared, sound())
+        for fault in faults:
+            raise fault
+
+    def _in_threads(self, work: Callable[[S, T], R], shared: S, items: Iterator[T]) -> Iterator[R]:
+        pending: deque[Future[R]] = deque()
+        pool = ThreadPoolExecutor(self.threads)
+        try:
+            for item in items:
+                pending.append(pool.submit(work, shared, item))
+                if len(pending) > 2 * self.threads:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def _on_cluster(self, work: Callable[[S, T], R], shared: S, items: Iterator[T]) -> Iterator[R]:
+        from joblib import delayed
+
+        with self._cluster(shared) as (parallel, client):
+            while batch := list(islice(items, _ROUND * max(sum(client.nthreads().values()), 1))):
+                # An item rides inside its function. As an argument it would be left with one worker, and lost with it.
+                yield from parallel(delayed(partial(_with_item, work, item))(shared) for item in batch)
+
+    @contextmanager
+    def _cluster(self, *shared: object) -> Iterator[tuple[Any, Any]]:
+        """joblib on the cluster, where each worker has been sent the `shared` objects."""
+        from joblib import Parallel, parallel_config
+
+        try:
+            from distributed import Client, KilledWorker
+        except ImportError:
+            remedy = 'Install the extra "cluster": in a checkout, pip install ".[cluster]"'
+            raise NVersionError(f"a scheduler needs Dask. {remedy}") from None
+        with ExitStack() as stack:
+            try:
+                client = stack.enter_context(Client(self.scheduler, timeout=_CONNECTION_SECONDS))
+                client.wait_for_workers(1, timeout=_CONNECTION_SECONDS)
+            except (OSError, ValueError) as error:
+                raise NVersionError(f"{self.scheduler}: no Dask scheduler with a worker answers: {error}") from None
+            stack.enter_context(parallel_config("dask", scatter=list(shared) or None))
+            try:
+                yield stack.enter_context(Parallel(-1, batch_size=1, pre_dispatch="all")), client
+            except KilledWorker as error:
+                raise NVersionError(f"{self.scheduler}: the workers keep dying: {error}") from None
+
+
+def _with_item(work: Callable[[S, T], R], item: T, shared: S) -> R:
+    return work(shared, item)
