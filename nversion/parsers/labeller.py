@@ -1,6 +1,7 @@
 """Labels for trees that have only heads."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Labeller:
     def __post_init__(self) -> None:
         if self.weights.n_classes != len(self.scheme.names):
             raise ValueError("the labeller's weights do not fit its labels")
-        ArcFeatures(self.templates)
+        _compiled(self.templates)
 
     @staticmethod
     def train(lesson: Lesson) -> "Labeller":
@@ -58,7 +59,7 @@ class Labeller:
         batch, gold, n_labels = lesson.treebank.batch, lesson.treebank.trees, len(lesson.scheme.names)
         templates = fitted(TEMPLATES, batch, lesson.guide is not None)
         words = np.flatnonzero((gold.heads >= 0) & (gold.labels >= 0))
-        features = _hashes(ArcFeatures(templates), batch, gold.heads, words, lesson.guide)
+        features = _hashes(templates, batch, gold.heads, words, lesson.guide)
         learner = Perceptron(bits_for(len(words) * 40, 22), n_labels, MARGIN, DROPOUT, lesson.seed)
         random = np.random.default_rng(lesson.seed % 2**64)
         with progress.task(f"{lesson.name}: labels", EPOCHS) as advance:
@@ -69,12 +70,17 @@ class Labeller:
 
     def label(self, batch: Batch, heads: Ints, guide: Trees | None = None) -> tuple[Ints, Floats]:
         """For each word, the best label that the scheme allows in its place, and its lead over the next best."""
-        features = _hashes(ArcFeatures(self.templates), batch, heads, np.arange(batch.n_words), guide)
+        features = _hashes(self.templates, batch, heads, np.arange(batch.n_words), guide)
         allowed = np.ascontiguousarray(self.scheme.allowed, np.uint8)
         labels, margins = best_labels(self.weights.scorer(), features, np.ascontiguousarray(heads), allowed)
         return labels, np.minimum(margins, MAX_MARGIN)
 
 
-def _hashes(features: ArcFeatures, batch: Batch, heads: Ints, words: Indices, guide: Trees | None) -> Hashes:
+@lru_cache(maxsize=64)
+def _compiled(templates: tuple[str, ...]) -> ArcFeatures:
+    return ArcFeatures(templates)
+
+
+def _hashes(templates: tuple[str, ...], batch: Batch, heads: Ints, words: Indices, guide: Trees | None) -> Hashes:
     bare = Trees(heads, np.full(len(heads), UNKNOWN, np.int32), ())
-    return features.hashes(batch, bare, words, heads[words], guide=guide)
+    return _compiled(templates).hashes(batch, bare, words, heads[words], guide=guide)

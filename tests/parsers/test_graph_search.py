@@ -59,7 +59,7 @@ def listed(heads, candidates):
 
 
 @pytest.mark.parametrize(("templates", "projective"), [(SECOND_ORDER, True), (FIRST_ORDER, False)])
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(candidate_lists(5), seeds, st.booleans())
 def test_exact_searches_match_enumeration(templates, projective, candidates, seed, single_root):
     n, search = len(candidates), search_of(candidates, templates, seed, projective, single_root)

@@ -1,8 +1,9 @@
 """The search for each sentence's best tree, and the structured perceptron around it.
 
 `parts` was made for the batch that `offsets` describes. The candidates of word w are those from `starts[w]` up to
-`starts[w + 1]`: at least one, distinct, within its sentence and not the word itself. Kept and gold heads are within
-their sentences or negative, and have no cycle. `order` lists sentences.
+`starts[w + 1]`: at least one, distinct, within its sentence and not the word itself. Each has a shortfall from 0 to 1,
+which costs `prior` times as much. Kept and gold heads are within their sentences or negative, and have no cycle.
+`order` lists sentences.
 """
 
 import numpy as np

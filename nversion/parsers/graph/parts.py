@@ -37,6 +37,7 @@ _ADDRESSES = {
 }
 
 
+@lru_cache(maxsize=1024)
 def kind_of(template: str) -> str:
     """Which kind of part a template describes. Refuses atoms that do not exist."""
     kinds = {_kind_of_atom(atom) for atom in template.split()} - {"arc"}
@@ -87,7 +88,6 @@ def _terms(templates: tuple[str, ...], bits: int) -> tuple[Hashes, Ints, Ints, H
     )
 
 
-@lru_cache(maxsize=1024)
 def _kind_of_atom(atom: str) -> str:
     address, dot, name = atom.rpartition(".")
     if not dot:

@@ -17,9 +17,9 @@ from nversion.parsers.labeller import Labeller
 from nversion.parsers.nodes import check_arcs, fitted, nodes_of
 from nversion.parsers.settings import Lesson
 
-EPOCHS, MARGIN, DROPOUT, INERTIA = 6, 10.0, 0.1, 4.0
+EPOCHS, MARGIN, DROPOUT, INERTIA = 6, 25.0, 0.35, 4.0
 WEIGHTS_PER_WORD, MOST_BITS = 80, 22
-PRUNER_WEIGHT = 5.0
+PRUNER_WEIGHT = 10.0
 
 
 def train_parser(lesson: Lesson, decoder: Decoder, templates: Sequence[str], epochs: int | None) -> GraphParser:
