@@ -1,5 +1,6 @@
 """Users' TOML, and the checking of plain data against type annotations."""
 
+import os
 import re
 import tomllib
 import types
@@ -77,7 +78,7 @@ def shipped(folder: str) -> dict[str, Path]:
     return {path.stem: path for path in sorted(found.glob("*.toml"))}
 
 
-def find_file(name: str | Path, folder: str, kind: str) -> Path:
+def find_file(name: str | os.PathLike[str], folder: str, kind: str) -> Path:
     """A user's own file if there is one by that name, or else a shipped one."""
     choices = shipped(folder)
     if Path(name).exists() and not Path(name).is_dir():
@@ -113,8 +114,12 @@ def build(kind: type[T], table: Mapping[str, object]) -> T:
     return kind(**{key: checked(key, value, hints[key]) for key, value in table.items()})
 
 
-@cache
 def field_types(kind: Any) -> dict[str, Any]:
+    return _field_types(kind)
+
+
+@cache
+def _field_types(kind: Any) -> dict[str, Any]:
     hints = typing.get_type_hints(kind)
     return {field.name: hints[field.name] for field in fields(kind) if field.init}
 

@@ -89,7 +89,7 @@ class Model:
         }
 
     @overload
-    def parse(self, input: "TokenList", **options: "Unpack[Options]") -> "Sentence": ...  # type: ignore[overload-overlap]
+    def parse(self, input: "TokenList", **options: "Unpack[Options]") -> "Sentence": ...
     @overload
     def parse(
         self, input: "str | Iterable[Words]", *, lines: bool = False, **options: "Unpack[Options]"
@@ -151,9 +151,10 @@ class Model:
         several = len(sources) != 1 or any(path.is_dir() for path in paths)
         if base is not None and several:
             raise NVersionError("--base goes with one input file")
-        if isinstance(output, str | os.PathLike) and os.fspath(output) != "-" and base is None:
-            if len(paths) == len(sources) and Path("-") not in paths and (several or Path(output).is_dir()):
-                return parse_into(parsing, intake, paths, Path(output), workers)
+        named = len(paths) == len(sources) and Path("-") not in paths and base is None
+        folder = Path(output) if isinstance(output, str | os.PathLike) and os.fspath(output) != "-" else None
+        if named and folder is not None and (several or folder.is_dir()):
+            return parse_into(parsing, intake, paths, folder, workers)
         if several and len(paths) == len(sources):
             sources = [path for path, _ in files_in(paths)]
         with opening(output) as file:

@@ -27,7 +27,8 @@ def info(
     else:
         rows = {
             "recipe": facts["recipe"],
-            "trained on": f"{', '.join(facts['sources'])}: {facts['n_sentences']:,} sentences, {facts['n_words']:,} words",
+            "trained on": ", ".join(facts["sources"]),
+            "size": f"{facts['n_sentences']:,} sentences, {facts['n_words']:,} words",
             "trained by": f"nversion {facts['release']}, seed {facts['seed']}",
             "reads": ", ".join(facts["columns"]).upper() + (", or plain text" if facts["text"] else ""),
             "labels": " ".join(facts["labels"]),

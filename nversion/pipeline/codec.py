@@ -79,7 +79,6 @@ def _has_dtype(array: NDArray[Any], annotation: Any) -> bool:
     return all(np.issubdtype(array.dtype, scalar) for scalar in scalars if scalar in np.sctypeDict.values())
 
 
-@cache
 def _stored_fields(kind: Any) -> tuple[str, ...]:
     return tuple(each.name for each in fields(kind) if each.init and each.metadata.get("stored", True))
 

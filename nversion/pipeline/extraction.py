@@ -36,7 +36,7 @@ def rules_for(material: Material, files: Sequence[str], words: Sequence[str]) ->
 def sub_corpora(
     material: Material, rules: Sequence[Rule], by_case: bool, model: Trained | Recipe, seed: int, workers: Workers
 ) -> Iterator[tuple[str, Mask]]:
-    """A name and the sentences, for each rule or for each of its cases. Parsers run only if a rule tests their trees."""
+    """A name and the sentences, for each rule or for each of its cases. Parsers run only if a rule needs them."""
     if any(rule.trigger.needs_tree or rule.needs_parses for rule in rules):
         study, places = study_of(material, model, seed, workers)
         scene, gold = study.scene, study.treebank

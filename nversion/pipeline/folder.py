@@ -49,9 +49,7 @@ def parse_into(parsing: Parsing, intake: Intake, inputs: Sequence[Path], folder:
         target: source for target, source in sources.items() if _entry(signature, folder, source, target) not in done
     }
     if len(left) < len(sources):
-        warn(
-            f"{len(sources) - len(left):,} of {len(sources):,} files were parsed by an earlier run, and are left as they are"
-        )
+        warn(f"{len(sources) - len(left):,} of {len(sources):,} files were done by an earlier run")
     results, tally = parsed_files(parsing, intake, ((source, None) for source in left.values()), workers), Tally()
     for target, source in left.items():
         with writing(target) as file:

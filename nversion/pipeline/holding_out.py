@@ -86,9 +86,7 @@ def given_trees(material: Material, scheme: Scheme, own: Mapping[str, Version]) 
     for name, trees in given.items():
         if (las := share(convention.correct(gold, trees), convention.scored(material.batch, gold))) > _SUSPECT_LAS:
             who = "--base" if name == GENERAL and material.base is not None else f"the version {name!r}"
-            warn(
-                f"{who} scores {las:.1f} LAS. If it was trained on these sentences, its errors on new ones cannot be learned"
-            )
+            warn(f"{who} scores {las:.1f} LAS. If it has trained on these sentences, they hide its real errors")
     return given
 
 

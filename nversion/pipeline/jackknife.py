@@ -86,7 +86,7 @@ class Jackknife:
         needed: set[str] = set()
         for _ in self.settings:
             needed |= {
-                settings.revises
+                str(settings.revises)
                 for name, settings in self.settings.items()
                 if settings.revises in self.settings and (settings.revision == "folds" or name in needed)
             }
@@ -96,7 +96,7 @@ class Jackknife:
         weak, everything = {}, np.ones(self.treebank.batch.n_sentences, np.bool_)
         for name in stage:
             revised = self.settings[name].revises
-            if revised in self.settings and self.settings[name].revision == "weak":
+            if revised is not None and revised in self.settings and self.settings[name].revision == "weak":
                 lesson = replace(self._lesson(revised), name=f"a weak {revised}")
                 weak[name] = partial(
                     _fit, self.settings[revised].weakened(), lesson, everything, everything, lesson.guide

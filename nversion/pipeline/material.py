@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +39,7 @@ class Material:
                 f"there are {len(sources)} treebank files, so give --base as often, not {len(bases)} times"
             )
         passages, given = [], []
-        for source, base in zip(sources, bases or [None] * len(sources), strict=True):
+        for source, base in zip_longest(sources, bases):
             follower = None if base is None else Follower(base, replace(reading, format=None))
             for passage in read(source, reading):
                 faults = passage.arcs(partial=True)[1]

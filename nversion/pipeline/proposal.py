@@ -52,7 +52,7 @@ class Proposal:
         for rule in rules:
             added.append(rule.changed(name=free_name(rule.name, names)))
             names.add(added[-1].name)
-        tables = {rule.use: {} for rule in added if rule.use not in known} | self.tables
+        tables: dict[str, Table] = {rule.use: {} for rule in added if rule.use not in known} | self.tables
         own = frozenset(rule.name for rule in added if asked)
         return replace(self, rules=(*self.rules, *added), tables=tables, asked=self.asked | own)
 

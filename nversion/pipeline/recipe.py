@@ -1,5 +1,6 @@
 """Recipes: which versions to train, how to combine them, and which specialists to try."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypeVar
@@ -61,7 +62,7 @@ class Recipe:
     inline: Patterns
 
     @staticmethod
-    def read(name: str | Path) -> "Recipe":
+    def read(name: str | os.PathLike[str]) -> "Recipe":
         """A file, or a shipped recipe by name."""
         return Recipe.parse(Document(str(name), read_text(find_file(name, "specialists", "recipe"))))
 

@@ -8,6 +8,7 @@ from nversion.arrays import Mask
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, warn
 from nversion.parsers.settings import VersionSettings
+from nversion.parsers.version import Version
 from nversion.pipeline.holding_out import HeldOut, held_out_for
 from nversion.pipeline.material import Material
 from nversion.pipeline.model import Trained
@@ -84,7 +85,8 @@ def with_routes(
     has_studied = model.studied.among(study.scene.batch).mean() > _TOLERATED_OVERLAP
     rehearsed = [*new, *(model.specialists if has_studied else ())]
     general = _general_settings(model)
-    generals = {None: model.ensemble.versions[GENERAL], **held.generals}
+    generals: dict[int | None, Version] = {None: model.ensemble.versions[GENERAL]}
+    generals.update(held.generals.items())
     rehearsal = Rehearsal(study, model.scheme, generals, seed, workers.run)
     settings = {name: specialist_settings(tables[name], general) for name in rehearsed}
     with progress.task("training specialists"):

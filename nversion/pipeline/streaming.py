@@ -86,4 +86,4 @@ def write_file(results: Iterator[Parsed | None], write: Callable[[bytes], object
 
 
 def _parse(parsing: Parsing, shard: Shard | None) -> Parsed | None:
-    return shard and parsing.parse(shard)
+    return None if shard is None else parsing.parse(shard)

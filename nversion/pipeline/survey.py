@@ -31,7 +31,7 @@ _CONTEXT = 5
 
 @dataclass
 class Matches:
-    """`matches` counts all the words that the rule would pick alone, and `triggers` those that no earlier rule takes."""
+    """`matches` counts the words that the rule would pick alone, and `triggers` those that earlier rules leave."""
 
     rule: Rule
     matches: int = 0

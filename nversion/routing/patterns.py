@@ -1,9 +1,9 @@
 """Pattern files: rules in order, and the settings of the specialists that they name."""
 
+import os
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from nversion.corpus.decoding import read_text
@@ -24,7 +24,7 @@ class Patterns:
     specialists: dict[str, Table]
 
     @staticmethod
-    def read(name: str | Path) -> "Patterns":
+    def read(name: str | os.PathLike[str]) -> "Patterns":
         """A file, or a shipped one by name."""
         path = find_file(name, "patterns", "pattern file")
         patterns = Patterns.parse(read_text(path), str(name))

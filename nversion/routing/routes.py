@@ -34,7 +34,8 @@ def assign(
     matcher = Matcher(scene)
     free = np.ones(scene.batch.n_words, np.bool_)
     routed = np.full(scene.batch.n_words, NO_RULE, np.int32)
-    used, triggers = [], []
+    used: list[Rule] = []
+    triggers = []
     for rule, matched in _in_order(matcher, rules, overrides or {}, asked):
         words = np.flatnonzero(matched & free)
         free[words] = False

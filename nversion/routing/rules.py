@@ -179,8 +179,8 @@ def _test(column: str, value: object, ignore_case: bool) -> Test:
 def _compiled(pattern: str, ignore_case: bool) -> regex.Pattern[str]:
     # The regex package unrolls counted repeats as it compiles, with no time-out.
     size = len(pattern)
-    for count in regex.findall(r"\{\s*(\d{1,18})", pattern):
-        size *= max(int(count), 1)
+    for repeats in regex.findall(r"\{\s*(\d{1,18})", pattern):
+        size *= max(int(repeats), 1)
     if size > MAX_REGEX_SIZE:
         raise BadKey("regex", f"the regex {quoted(pattern)} is too large; lower its repeat counts")
     try:

@@ -67,8 +67,10 @@ def gate(
         failed = [rule for rule in rules if verdicts[rule.name].verdict == "dropped"]
         if not failed:
             return Outcome((*rules, *standing), tuple(verdicts.values()), routed)
-        # A dropped rule's words fall to the later ones, so the last to fail is judged again with them.
-        dropped = {rule.name for rule in failed[:-1] or failed}
+        # A dropped rule's words fall to the later ones. So the rules of other specialists, and the last of this one's
+        # to fail, are judged again with them.
+        first = [rule for rule in failed if rule.use == failed[0].use]
+        dropped = {rule.name for rule in first[:-1] or first}
         rules = [rule for rule in rules if rule.name not in dropped]
 
 

@@ -1,5 +1,6 @@
 """The keys of a `[specialist.NAME]` table."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -13,7 +14,10 @@ from nversion.tables import BadKey, Table, build, check_keys, checked, field_typ
 
 Kind = Literal["arbiter", "parser", "cases"]
 
-_PARSER_KINDS = {"parser": WordParser.train, "cases": CaseParsers.train}
+_PARSER_KINDS: dict[str, Callable[[Assignment, TransitionSettings], Specialist]] = {
+    "parser": WordParser.train,
+    "cases": CaseParsers.train,
+}
 _PARSER_KEYS = tuple(key for key in field_types(TransitionSettings) if key not in ("revises", "revision"))
 # A parser that continues from the general one can differ from it in nothing else.
 _CONTINUING_KEYS = ("features", "extra_features", "label_features", "epochs")
