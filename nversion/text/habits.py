@@ -53,7 +53,7 @@ def learn_habits(tokens: Spans, known: Annotation) -> tuple[Lexicon, Rows]:
 
 
 def _spelled(tokens: Spans) -> Rows:
-    rows = Rows.of_spans(tokens.codes, tokens.starts, tokens.ends, ATTRIBUTES)
+    rows = Rows.of_spans(*tokens.spellings(), ATTRIBUTES)
     rows["gap"], rows["kind"] = tokens.spaced, tokens.kinds
     return rows
 

@@ -9,7 +9,7 @@ import numpy as np
 import regex
 from numpy.typing import NDArray
 
-from nversion.arrays import Hashes, Indices, Ints, Mask
+from nversion.arrays import Hashes, Indices, Ints, Mask, offsets_of
 from nversion.text.spans import code_points
 
 MAX_TOKEN_CHARACTERS = 2048
@@ -73,6 +73,14 @@ class Spans:
         later = np.flatnonzero(self.breaks[1:] >= (1 if one_per_line else 2)) + 1
         return np.concatenate([[0], later, [len(self)]]).astype(np.int32)
 
+    def spellings(self) -> tuple[Hashes, Ints, Ints]:
+        """The codes, starts and ends, with one space for each gap inside a span."""
+        if (self.ends - self.starts).sum() + np.count_nonzero(self.gaps) == len(self.codes):
+            return self.codes, self.starts, self.ends
+        kept = ~(self.gaps & np.append(False, self.gaps[:-1]))
+        positions = offsets_of(kept.astype(np.int32))
+        return np.where(self.gaps, np.uint32(ord(" ")), self.codes)[kept], positions[self.starts], positions[self.ends]
+
     def merged(self, begins: Mask) -> "Spans":
         """With each span that `begins` nothing added to the one before it."""
         firsts = np.flatnonzero(begins)
@@ -106,7 +114,7 @@ def cut_into_pieces(text: str) -> Spans:
 
 def plainly_spaced(text: str) -> str:
     """With one space in place of each gap."""
-    return text if text.isalnum() else _GAP.sub(" ", text)
+    return text if text.isprintable() and "  " not in text else _GAP.sub(" ", text)
 
 
 def limited(begins: Mask, starts: Indices, ends: Indices, limit: int) -> Mask:

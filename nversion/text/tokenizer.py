@@ -1,14 +1,14 @@
 """From running text to sentences, tokens and words."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from itertools import cycle, pairwise
 
 import numpy as np
 
 from nversion import progress
-from nversion.arrays import Indices, Ints, offsets_of
+from nversion.arrays import Indices, Ints, Mask, offsets_of
 from nversion.corpus.batch import MAX_WORDS
 from nversion.corpus.column import Column
 from nversion.corpus.decoding import Source, blocks, name_of
@@ -20,7 +20,7 @@ from nversion.text.composing import Composed
 from nversion.text.joiner import Joiner
 from nversion.text.lexicon import NEVER, Lexicon
 from nversion.text.multiword import MAX_WORDS_IN_TOKEN, Expander, is_expansion
-from nversion.text.pieces import ADDRESS, LETTER, PICTURE, cut_into_pieces, limited
+from nversion.text.pieces import ADDRESS, LETTER, PICTURE, UNSPACED, cut_into_pieces, limited
 from nversion.text.rendering import Excerpt, Segmented
 from nversion.text.running import Sentence, sentences_of
 from nversion.text.spans import Rows
@@ -60,13 +60,17 @@ _SPLITS = listed(
 
 @dataclass(frozen=True, eq=False)
 class Tokenizer:
-    """`opens` says whether a token starts a sentence, `splits` whether it is several words."""
+    """`opens` says whether a token starts a sentence, `splits` whether it is several words.
+
+    `inside_runs` says whether a sentence may start between two letters of a script that is written without spaces.
+    """
 
     joiner: Joiner
     habits: Lexicon
     opens: Switch
     splits: Switch
     expander: Expander
+    inside_runs: bool
 
     def __post_init__(self) -> None:
         self.opens.check(habits.ATTRIBUTES)
@@ -83,8 +87,9 @@ class Tokenizer:
 
     def _excerpts(self, texts: Iterable[str], one_per_line: bool) -> Iterator[Excerpt]:
         reel, number, opens_paragraph = Reel(texts), 1, True
+        words = lru_cache(maxsize=1 << 13)(self.expander.words)
         while window := reel.ahead():
-            segmented = self._segment(window, one_per_line)
+            segmented = self._segment(window, one_per_line, words)
             end = len(segmented.bounds) - 1 if reel.is_last else _settled(segmented, one_per_line)
             bounds, tokens = segmented.bounds[: end + 1], segmented.tokens
             begins = limited(np.arange(end) == 0, bounds[:-1], bounds[1:], _CHUNK_TOKENS)
@@ -95,18 +100,17 @@ class Tokenizer:
             number, opens_paragraph = number + end, bool(tokens.breaks[bounds[-1]] > 1)
             reel.advance(int(segmented.source.origin(tokens.starts)[bounds[-1]]))
 
-    def _segment(self, window: str, one_per_line: bool) -> Segmented:
+    def _segment(self, window: str, one_per_line: bool, words: Callable[[str], tuple[str, ...]]) -> Segmented:
         source = Composed.of(window)
         tokens = self.joiner.tokens(cut_into_pieces(source.text), one_per_line)
         bounds, index = tokens.bounds(one_per_line), np.arange(len(tokens) + 1, dtype=np.int32)
         rows, opens = habits.describe(tokens, bounds, self.habits), np.zeros(len(tokens), np.bool_)
         if not one_per_line:
-            opens[self.opens.chosen(_may_open(rows, bounds))] = True
+            opens[self.opens.chosen(_may_open(rows, bounds, self.inside_runs))] = True
         opens[bounds[:-1]] = True
         limited(opens, index[:-1], index[1:], MAX_SENTENCE_TOKENS)
         limited(opens, tokens.starts, tokens.ends, MAX_SENTENCE_CHARACTERS)
         split = self.splits.chosen(_may_split(rows, bounds))
-        words = cache(self.expander.words)
         spans = zip(tokens.starts[split].tolist(), tokens.ends[split].tolist(), strict=True)
         found = zip(split.tolist(), (words(source.text[start:end]) for start, end in spans), strict=True)
         expansions = {token: forms for token, forms in found if forms}
@@ -118,12 +122,20 @@ def _settled(segmented: Segmented, one_per_line: bool) -> int:
     paragraphs, starts = segmented.tokens.bounds(one_per_line), segmented.bounds[:-1]
     if len(paragraphs) > 2:
         return int(np.searchsorted(starts, paragraphs[-2]))
-    return max(int(np.searchsorted(starts, len(segmented.tokens) - 2 * habits.LOOKAHEAD)) - 1, 1)
+    n_tokens = len(segmented.tokens)
+    return max(int(np.searchsorted(starts, max(n_tokens - 2 * habits.LOOKAHEAD, n_tokens // 2))) - 1, 1)
 
 
-def _may_open(rows: Rows, bounds: Ints) -> Question:
+def _in_run(rows: Rows) -> Mask:
+    unspaced = rows["kind"] == UNSPACED
+    return unspaced & np.append(False, unspaced[:-1]) & (rows["gap"] == 0)
+
+
+def _may_open(rows: Rows, bounds: Ints, inside_runs: bool) -> Question:
     """Nothing is asked between two words that are known to stand inside sentences."""
     asked = (rows["opens"] != NEVER) | np.roll((rows["closes"] != NEVER) | (rows["kind"] != LETTER), 1)
+    if not inside_runs:
+        asked &= ~_in_run(rows)
     asked[bounds[:-1]] = False
     return Question.about(rows, bounds, asked)
 
@@ -159,11 +171,12 @@ def train_tokenizer(passages: Sequence[Passage], seed: int = 0) -> Tokenizer:
         known = habits.Annotation(opens, splits, 2 * upos.codes + upos.where(is_verb), xpos.codes)
         lexicon, rows = habits.learn_habits(tokens, known)
         advance(1)
-        opener = Switch.learn(_OPENS, _may_open(rows, tokens.bounds()), opens, seed, eager=True)
+        inside_runs = bool((opens & _in_run(rows)).any())
+        opener = Switch.learn(_OPENS, _may_open(rows, tokens.bounds(), inside_runs), opens, seed, eager=True)
         splitter = Switch.learn(_SPLITS, _may_split(rows, tokens.bounds()), splits, seed)
         expander = Expander.learn((forms[token], words[token]) for token in np.flatnonzero(splits).tolist())
         advance(1)
-    return Tokenizer(joiner, lexicon, opener, splitter, expander)
+    return Tokenizer(joiner, lexicon, opener, splitter, expander, inside_runs)
 
 
 def _text_of(sentences: Sequence[Sentence]) -> tuple[str, Ints]:
