@@ -66,12 +66,13 @@ def _keys(rows: Rows) -> Hashes:
 
 
 def _look_up(rows: Rows, habits: Lexicon, keys: Hashes, words: Mask | slice) -> None:
-    upos, xpos, *shares, upos_of_ending, xpos_of_ending = (habits.find(row[words]) for row in keys)
-    known = upos < len(habits.keys)
-    rows["upos"][words] = habits.likeliest[np.where(known, upos, upos_of_ending)] + 2
-    rows["xpos"][words] = habits.likeliest[np.where(known, xpos, xpos_of_ending)] + 2
+    upos, xpos, *shares = (habits.find(row[words]) for row in keys[:-2])
+    unknown = np.flatnonzero(upos == len(habits.keys))
+    for name, entries, endings in zip(("upos", "xpos"), (upos, xpos), keys[-2:], strict=True):
+        entries[unknown] = habits.find(endings[words][unknown])
+        rows[name][words] = habits.likeliest.take(entries) + 2
     for name, entries in zip(("capital", "opens", "closes", "splits"), shares, strict=True):
-        rows[name][words] = habits.shares[entries]
+        rows[name][words] = habits.shares.take(entries)
 
 
 def _add_stretches(rows: Rows, tokens: Spans, bounds: Ints) -> None:

@@ -95,4 +95,4 @@ def _gram_keys(rows: Rows) -> Hashes:
 
 def _add_grams(rows: Rows, grams: Lexicon, keys: Hashes, words: Mask | slice) -> None:
     for name, row in zip(_GRAMS, keys, strict=True):
-        rows[name][words] = grams.shares[grams.find(row[words])]
+        rows[name][words] = grams.shares.take(grams.find(row[words]))

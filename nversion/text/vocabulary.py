@@ -20,7 +20,7 @@ ATTRIBUTES = (
 N_SOURCES = 5
 
 # A word seen this often gets no tag that it never had.
-_FAMILIAR = 20
+_FAMILIAR = 60
 # Words seen at most this often stand in for unknown ones.
 _RARE = 5
 _MOST_PROPOSALS, _LEAST_SHARE = 16, 0.005
