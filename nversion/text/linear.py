@@ -135,7 +135,8 @@ class _Words:
         self, scorer: Scorer, templates: tuple[str, ...], part_offsets: Ints, parts: Ints, coarse: bool
     ) -> Sweep:
         tags = self.tagset.codes, self.tagset.verbs, part_offsets, parts
-        return Sweep(scorer, *compiled(templates, ATTRIBUTES), *tags, self.offsets, self.proposals, coarse)
+        plan, places = compiled(templates, ATTRIBUTES)
+        return Sweep(scorer, plan, places, *tags, self.offsets, self.proposals, coarse)
 
 
 def train_tagger(batch: Batch, seed: int = 0, name: str = "tagger") -> Tagger:
@@ -160,7 +161,9 @@ def train_tagger(batch: Batch, seed: int = 0, name: str = "tagger") -> Tagger:
 
 
 def _held_out_words(batch: Batch, rows: Rows, tagset: Tagset, gold: Ints) -> _Words:
-    entries, sizes, proposals = np.empty((batch.n_words, N_SOURCES), np.int32), [], []
+    entries = np.empty((batch.n_words, N_SOURCES), np.int32)
+    sizes: list[Ints] = []
+    proposals: list[Ints] = []
     for held in held_out_parts(batch.sentence_of):
         others, part = np.flatnonzero(~held & (gold >= 0)), rows.take(np.flatnonzero(held))
         vocabulary = Vocabulary.learn(rows.take(others), gold[others], tagset)

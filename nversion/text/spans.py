@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nversion.arrays import Hashes, Indices, Ints, offsets_of
+from nversion.arrays import Hashes, Indices, Ints, Mask, offsets_of
 from nversion.corpus.column import Column
 from nversion.corpus.spelling import composed
 from nversion.text import _spans
@@ -39,7 +39,7 @@ class Rows:
     def __getitem__(self, name: str) -> Hashes:
         return self.values[:, self.names.index(name)]
 
-    def __setitem__(self, name: str, column: object) -> None:
+    def __setitem__(self, name: str, column: Indices | Mask) -> None:
         self.values[:, self.names.index(name)] = column
 
     def take(self, words: Indices) -> "Rows":
