@@ -4,15 +4,12 @@ The voters are copies of the English training file, each with some words moved u
 shown for two sizes of input: it does not grow, since the files stream.
 """
 
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import path_of, print_table
+from benchmarks.common import NVERSION, path_of, print_table, run
 from nversion.corpus.reader import read
 from nversion.corpus.trees import Trees
 
@@ -45,13 +42,8 @@ def rows(folder):
         if copies not in sizes:
             for seed, path in enumerate(voters):
                 sizes[copies] = write_voter(path, copies, seed)
-        command = [sys.executable, Path(__file__).parent.parent / "cli.py", "combine", *voters[:n_voters]]
-        with subprocess.Popen([*command, "--method", *method.split(), "-o", folder / "out.conllu"]) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            sys.exit(f"combine --method {method} failed")
-        speed = round(sizes[copies] / (usage.ru_utime + usage.ru_stime))
-        yield [method, n_voters, sizes[copies], speed, usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)]
+        cost = run(*NVERSION, "combine", *voters[:n_voters], "--method", *method.split(), "-o", folder / "out.conllu")
+        yield [method, n_voters, sizes[copies], round(sizes[copies] / cost.cpu), cost.megabytes]
 
 
 if __name__ == "__main__":
