@@ -17,7 +17,7 @@ Items = tuple[Indices, Indices]
 _CALIBRATION_BITS = 14
 
 
-def fit_ranker(features: Hashes, better: Items, worse: Items, n_classes: int, seed: int) -> Weights:
+def fit_ranker(features: Hashes, better: Items, worse: Items, n_classes: int, seed: int, dense: Mask) -> Weights:
     """A pairwise logistic ranker, which learns to score each of `better` above the item beside it in `worse`.
 
     The columns of the problem are the places of the weight table, so collisions are learned along with the rest.
@@ -37,21 +37,25 @@ def fit_ranker(features: Hashes, better: Items, worse: Items, n_classes: int, se
         rows, classes = (np.where(flipped, theirs, mine) for mine, theirs in zip(one, other, strict=True))
         columns[:, side] = places[rows] + classes[:, None].astype(np.int32)
     shown = columns[:, 0] != columns[:, 1]
-    shown &= np.random.default_rng(seed).integers(0, 256, shown.shape, np.uint8) >= X("RD", 0) * 256
+    shown &= np.random.default_rng(seed).integers(0, 256, shown.shape, np.uint8) >= X("RD", 0) * 256 * ~dense
+    L = "" if n_classes == 1 else "L"
+    boost = np.ones(size, np.float32)
+    boost[columns[:, :, dense]] = X(L + "BO", 1)
     matrix = indicator_matrix(columns.reshape(n_pairs, -1), size, np.tile(shown, 2))
     matrix.data *= np.repeat(np.tile(np.array([1, -1], np.int8), n_pairs), np.repeat(shown.sum(axis=1), 2))
+    matrix.data *= boost[matrix.indices]
     model = SGDClassifier(
         "log_loss",
-        alpha=X("RA", 3) / n_pairs,
+        alpha=X(L + "RA", 3) / n_pairs,
         fit_intercept=False,
         learning_rate="constant",
-        eta0=X("RE", 0.02),
+        eta0=X(L + "RE", 0.02),
         max_iter=int(X("RI", 5)),
         tol=None,
         average=True,
         random_state=seed % 2**32,
     )
-    return Weights.quantized(quietly_fit(model, matrix, ~flipped).coef_[0].astype(np.float32), n_classes)
+    return Weights.quantized(quietly_fit(model, matrix, ~flipped).coef_[0].astype(np.float32) * boost, n_classes)
 
 
 def fit_probability(features: Hashes, outcomes: Mask) -> Weights:

@@ -103,8 +103,14 @@ class Trained:
         `given` stands in for the general version's trees, and the version `only` for the combination.
         """
         done = {} if given is None else {GENERAL: self.scheme.mend(given, batch.offsets, kept)}
+        names = *((only,) if only else self.choice.versions), *(self.panel if heard else ())
+        return self.scene_of(batch, self.ensemble.parse(names, batch, kept, done), heard, kept, only)
+
+    def scene_of(
+        self, batch: Batch, parses: dict[str, Trees], heard: bool, kept: Trees | None = None, only: str | None = None
+    ) -> tuple[Scene, int]:
+        """The same, once the versions have run."""
         voters, panel = (only,) if only else self.choice.versions, self.panel if heard else ()
-        parses = self.ensemble.parse([*voters, *panel], batch, kept, done)
         base, fallbacks = parses[voters[0]], 0
         if not only:
             combined = self.choice.combiner.combine(batch, [parses[name] for name in voters])

@@ -9,22 +9,21 @@ from pathlib import Path
 
 import numpy as np
 
-from nversion.arrays import Floats, Indices, Ints, Mask
+from nversion.arrays import Floats, Hashes, Indices, Ints, Mask
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
 from nversion.learning.ranking import fit_ranker
 from nversion.learning.weights import Weights
-from nversion.parsers._labeller import best_labels
 from nversion.parsers.decoders import spanning_trees
 from nversion.routing.scene import Scene
 from nversion.specialize._candidates import candidates
+from nversion.specialize.shortlist import Shortlist
 from nversion.specialize.specialist import Assignment
-from nversion.specialize.study import Study
 from nversion.specialize.testimony import Testimony
 
 X = lambda k, v: float(os.environ.get(k, v))
-# How many wrong labels, drawn from those that such arcs have, each example is ranked against.
-_RIVAL_LABELS = 4
+# The first label template, whose hash picks the shortlist.
+_KIND_OF_ARC = "d.upos h.upos side"
 # The margin of a choice that had no rival.
 _SURE = 1000.0
 
@@ -42,10 +41,14 @@ class Arbiter:
     label_templates: tuple[str, ...]
     heads: Weights
     labels: Weights
+    shortlist: Shortlist
 
     def __post_init__(self) -> None:
-        if (self.heads.n_classes, self.labels.n_classes) != (1, len(self.scheme.names)):
+        n_labels = len(self.scheme.names)
+        if (self.heads.n_classes, self.labels.n_classes) != (1, n_labels):
             raise ValueError("the arbiter's weights do not fit its labels")
+        if ((self.shortlist.labels < -1) | (self.shortlist.labels >= n_labels)).any():
+            raise ValueError("the arbiter's shortlist does not fit its labels")
         for templates in (self.head_templates, self.label_templates):
             self.testimony.features(templates)
 
@@ -56,61 +59,63 @@ class Arbiter:
     @staticmethod
     def train(assignment: Assignment, features: Sequence[str]) -> "Arbiter":
         study, words, scheme, seed = assignment.study, assignment.words, assignment.scheme, assignment.seed
-        if X("ALL", 0):
-            words = words | True
         scene, gold, testimony = study.scene, study.gold, Testimony.learn(study.scene)
+        words = words | (scene.confidence < X("ALL", 0))
         head_templates = testimony.templates(features, scene.batch)
-        label_templates = testimony.templates(default_templates()["label"], scene.batch)
+        label_templates = testimony.templates([_KIND_OF_ARC, *default_templates()["label"]], scene.batch)
 
         listed, heads, origins = _candidates(scene, testimony, np.flatnonzero(words & (gold.heads >= 0)))
         right, row_of = heads == gold.heads[listed], np.full(len(gold), -1)
         row_of[listed[right]] = np.flatnonzero(right)
         worse = np.flatnonzero(~right & (row_of[listed] >= 0))
         hashes, only = testimony.hashes(head_templates, scene, scene.base, listed, heads, origins), np.zeros_like(worse)
-        head_weights = fit_ranker(hashes, (row_of[listed[worse]], only), (worse, only), 1, seed)
+        pairs = (row_of[listed[worse]], only), (worse, only)
+        head_weights = fit_ranker(hashes, *pairs, 1, seed, testimony.are_votes(head_templates))
 
-        known = np.flatnonzero(words & (gold.heads >= 0) & (gold.labels >= 0))
-        rows, rivals = _rival_labels(study, known, seed)
-        hashes = testimony.hashes(label_templates, scene, scene.base, known, gold.heads[known])
-        label_weights = fit_ranker(hashes, (rows, gold.labels[known][rows]), (rows, rivals), len(scheme.names), seed)
-        return Arbiter(scheme, testimony, head_templates, label_templates, head_weights, label_weights)
+        known = np.flatnonzero((row_of >= 0) & (gold.labels >= 0))
+        hashes, labels = testimony.hashes(label_templates, scene, scene.base, known, gold.heads[known]), gold.labels[known]
+        shortlist = Shortlist.learn(hashes[:, 0], labels, len(scheme.names))
+        options = _options(shortlist, scene, testimony, known, hashes)
+        rows, places = np.nonzero((options >= 0) & (options != labels[:, None]) & (options == labels[:, None]).any(axis=1, keepdims=True))
+        pairs = (rows, labels[rows]), (rows, options[rows, places])
+        label_weights = fit_ranker(hashes, *pairs, len(scheme.names), seed, testimony.are_votes(label_templates))
+        return Arbiter(scheme, testimony, head_templates, label_templates, head_weights, label_weights, shortlist)
 
     def answer(self, scene: Scene, words: Mask) -> Trees:
         """The best tree in which only these words have moved, with new labels for them."""
         base, kept = scene.base, scene.kept
-        margins = np.zeros((len(base), 2), np.float32)
+        margins, labels = np.zeros((len(base), 2), np.float32), base.labels.copy()
         heads, margins[:, 0] = self._attach(scene, words if kept is None else words & (kept.heads < 0))
-        labelled, labels = np.flatnonzero(words), base.labels.copy()
-        hashes = self.testimony.hashes(
-            self.label_templates, scene, replace(base, heads=heads), labelled, heads[labelled]
-        )
-        allowed, rooted = np.ascontiguousarray(self.scheme.allowed, np.uint8), np.ascontiguousarray(heads[labelled])
-        labels[labelled], margins[labelled, 1] = best_labels(self.labels.scorer(), hashes, rooted, allowed)
-        if kept is not None:
-            labels = np.where(kept.labels >= 0, kept.labels, labels)
+        labelled = np.flatnonzero(words if kept is None else words & (kept.labels < 0))
+        labels[labelled], margins[labelled, 1] = self._label(scene, heads, labelled)
         return Trees(heads, labels, base.names, np.minimum(margins, _SURE))
 
     def _attach(self, scene: Scene, words: Mask) -> tuple[Ints, Floats]:
         batch, base = scene.batch, scene.base
         listed, heads, origins = _candidates(scene, self.testimony, np.flatnonzero(words))
         hashes = self.testimony.hashes(self.head_templates, scene, base, listed, heads, origins)
-        scores = self.heads.scorer().score_rows(hashes)[:, 0]
-        fixed = np.flatnonzero(~words)
-        order = np.argsort(np.concatenate([listed, fixed]), kind="stable")
-        arcs = (
-            np.concatenate(parts)[order]
-            for parts in ((listed, fixed), (heads, base.heads[fixed]), (scores, fixed * 0.0))
-        )
-        chosen = spanning_trees(batch.offsets, *arcs, self.scheme.single_root)
+        scores, fixed = self.heads.scorer().score_rows(hashes)[:, 0], np.flatnonzero(~words)
+        scores += X("HB", 0) * (heads == base.heads[listed])
+        all_words, all_heads = np.concatenate([listed, fixed]), np.concatenate([heads, base.heads[fixed]])
+        order, all_scores = np.argsort(all_words, kind="stable"), np.concatenate([scores, np.zeros(len(fixed))])
+        chosen = spanning_trees(batch.offsets, all_words[order], all_heads[order], all_scores[order], self.scheme.single_root)
         # A word's margin is its chosen head's lead over the best of the others.
-        own, rival, taken = (
-            np.zeros(len(base), np.float32),
-            np.full(len(base), -_SURE, np.float32),
-            heads == chosen[listed],
-        )
+        own, rival = np.zeros(len(base), np.float32), np.full(len(base), -_SURE, np.float32)
+        taken = heads == chosen[listed]
         own[listed[taken]] = scores[taken]
         np.maximum.at(rival, listed[~taken], scores[~taken])
         return chosen, (own - rival) * words
+
+    def _label(self, scene: Scene, heads: Ints, words: Indices) -> tuple[Ints, Floats]:
+        hashes = self.testimony.hashes(self.label_templates, scene, replace(scene.base, heads=heads), words, heads[words])
+        options, places = _options(self.shortlist, scene, self.testimony, words, hashes), (heads[words] > 0).astype(np.intp)
+        scores = np.take_along_axis(self.labels.scorer().score_rows(hashes), options, axis=1)
+        scores[:, 0] += X("LB", 0) * (heads == scene.base.heads)[words]
+        scores[(options < 0) | ~self.scheme.allowed[places[:, None], options]] = -_SURE
+        rows, best = np.arange(len(words)), scores.argmax(axis=1)
+        top, scores[rows, best] = scores[rows, best], -_SURE
+        commonest = self.scheme.counts.argmax(axis=1).astype(np.int32)[places]
+        return np.where(top > -_SURE, options[rows, best], commonest), top - scores.max(axis=1)
 
 
 def _candidates(scene: Scene, testimony: Testimony, words: Indices) -> Ints:
@@ -118,15 +123,6 @@ def _candidates(scene: Scene, testimony: Testimony, words: Indices) -> Ints:
     return np.ascontiguousarray(candidates(proposals, scene.batch.offsets, words.astype(np.int32)).T)
 
 
-def _rival_labels(study: Study, words: Indices, seed: int) -> tuple[Indices, Indices]:
-    """Pairs of a row of `words` and a wrong label for it: the versions' labels, and some of other words with its tag."""
-    scene, gold, random = study.scene, study.gold.labels[words], np.random.default_rng(seed)
-    rivals = [scene.parses[name].labels[words] for name in scene.panel]
-    tags = scene.batch.upos.codes[words]
-    order = np.argsort(tags, kind="stable")
-    first, end = (np.searchsorted(tags[order], tags, side) for side in ("left", "right"))
-    rivals += [gold[order[random.integers(first, end)]] for _ in range(int(X("RL", _RIVAL_LABELS)))]
-    rivals.append(random.integers(0, len(study.gold.names), len(words)))
-    table = np.sort(np.stack(rivals, axis=1), axis=1)
-    wanted = (table != gold[:, None]) & (np.diff(table, axis=1, prepend=-1) != 0)
-    return np.nonzero(wanted)[0], table[wanted]
+def _options(shortlist: Shortlist, scene: Scene, testimony: Testimony, words: Indices, hashes: Hashes) -> Ints:
+    trees = scene.base, *(scene.parses[name] for name in testimony.grades)
+    return shortlist.of(hashes[:, 0], [each.labels.take(words) for each in trees])

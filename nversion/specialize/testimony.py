@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nversion.arrays import Hashes, Indices
+from nversion.arrays import Hashes, Indices, Mask
 from nversion.corpus.batch import Batch
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
@@ -33,6 +33,10 @@ class Testimony:
 
     def templates(self, written: Iterable[str], batch: Batch) -> tuple[str, ...]:
         return fitted(self._spelled(written), batch)[:MAX_TEMPLATES] or ("votes",)
+
+    def are_votes(self, templates: tuple[str, ...]) -> Mask:
+        """Which templates ask only what the versions said, and nothing about the words."""
+        return np.array([all(atom in _ATOMS or re.match(r"v\d+\.", atom) for atom in each.split()) for each in templates])
 
     def check(self, written: Iterable[str]) -> None:
         if self.features(self._spelled(written)).needs_guide:
