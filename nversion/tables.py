@@ -56,10 +56,11 @@ class Document:
         try:
             yield
         except NVersionError as error:
-            line = self._line(header, nth, error.key if isinstance(error, BadKey) else str(error).split()[0])
+            # Other messages have the key, if any, among their first words: "beam must be", "unknown method".
+            line = self._line(header, nth, [error.key] if isinstance(error, BadKey) else str(error).split()[:2])
             raise at_line(self.source, line, f"{what}: {error}" if what else str(error)) from None
 
-    def _line(self, header: str, nth: int, key: str) -> int:
+    def _line(self, header: str, nth: int, keys: list[str]) -> int:
         lines = self.text.split("\n")
         headers = {
             i: re.sub("[\"' \t]", "", found[1]) for i, line in enumerate(lines) if (found := _HEADER.match(line))
@@ -67,7 +68,7 @@ class Document:
         starts = [i for i, name in headers.items() if name == header]
         start = starts[nth] if nth < len(starts) else 0
         ends = [i for i, name in headers.items() if i > start and starts and not name.startswith(f"{header}.")]
-        mention = re.compile(rf"^[^#]*(?<![\w-]){re.escape(key)}[\"']?\s*[=.\]]")
+        mention = re.compile(rf"^[^#]*(?<![\w-])({'|'.join(map(re.escape, keys))})[\"']?\s*[=.\]]")
         return next((i for i in range(start, min(ends, default=len(lines))) if mention.search(lines[i])), start) + 1
 
 

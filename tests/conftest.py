@@ -10,6 +10,26 @@ settings.register_profile("seeded", derandomize=True, deadline=None, suppress_he
 settings.load_profile("seeded")
 
 SAMPLES = Path(__file__).parent.parent / "nversion" / "sample"
+NO_TREEBANKS = "NVERSION_TREEBANKS is not set"
+
+
+def _fail_if_skipped(report):
+    """With NVERSION_NO_SKIPS, only the lack of real treebanks, which cannot be shipped, excuses a test."""
+    if report.skipped and os.environ.get("NVERSION_NO_SKIPS") and not hasattr(report, "wasxfail"):
+        reason = report.longrepr[2]
+        if not reason.endswith(NO_TREEBANKS):
+            report.outcome, report.longrepr = "failed", f"{reason}, and NVERSION_NO_SKIPS is set"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _fail_if_skipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_if_skipped((yield))
 
 
 @pytest.fixture(scope="session")
@@ -36,7 +56,7 @@ def test_set(test_file):
 def treebanks():
     """The folder of real treebanks. Tests that ask for it are skipped without one."""
     if not os.environ.get("NVERSION_TREEBANKS"):
-        pytest.skip("NVERSION_TREEBANKS is not set")
+        pytest.skip(NO_TREEBANKS)
     return Path(os.environ["NVERSION_TREEBANKS"])
 
 
@@ -52,3 +72,16 @@ def run(capfd):
         return (stop.value.code, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture
+def refusal(run):
+    """Run a command that must fail with one message and no output. Returns the message."""
+
+    def refusal(*arguments):
+        code, out, err = run(*arguments)
+        assert (code, out, err.count("\n")) == (1, "", 1), err
+        assert err.startswith("error: ")
+        return err
+
+    return refusal

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, overload
@@ -107,9 +108,9 @@ class Model:
 
         if isinstance(input, TokenList):
             return self.parse([input], **options)[0]
-        if isinstance(input, os.PathLike | bytes) or hasattr(input, "read"):
+        if isinstance(input, bytes) or hasattr(input, "read") or not isinstance(input, Iterable):
             raise NVersionError("parse takes text or sentences; parse_file takes a file")
-        parsing, originals, sentences = self._parsing(**options), None, []
+        parsing, originals, sentences = self._parsing(False, **options), None, []
         if isinstance(input, str):
             pieces = [(chunk, spans.tolist()) for chunk, spans in tokenizer_of(self._trained).located(input, lines)]
         else:
@@ -157,11 +158,9 @@ class Model:
             return parse_into(parsing, intake, paths, folder, workers)
         if several and len(paths) == len(sources):
             sources = [path for path, _ in files_in(paths)]
-        with opening(output) as file:
-            results = parsed_files(parsing, intake, ((source, base) for source in sources), workers)
-            tally = sum((write_file(results, file.write) for _ in sources), Tally())
-            results.close()
-        return tally
+        pairs = ((source, base) for source in sources)
+        with opening(output) as file, closing(parsed_files(parsing, intake, pairs, workers)) as results:
+            return sum((write_file(results, file.write) for _ in sources), Tally())
 
     def with_specialists(
         self,
@@ -196,7 +195,7 @@ class Model:
 
     def _parsing(
         self,
-        skip_bad: bool = False,
+        skip_bad: bool,
         patterns: FilePath | None = None,
         overrides: Mapping[str, str] | None = None,
         **options: Any,

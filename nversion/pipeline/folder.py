@@ -5,6 +5,7 @@ import json
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import astuple
 from pathlib import Path
 
@@ -20,8 +21,14 @@ JOURNAL = ".nversion-done"
 _LEFT_OVER = re.compile(rf"\..*\.[0-9a-f]{{8}}{re.escape(PARTIAL_SUFFIX)}")
 
 
-def files_in(inputs: Sequence[Path], output: Path | None = None) -> Iterator[tuple[Path, Path]]:
+def files_in(inputs: Sequence[Path], output: Path | None = None) -> list[tuple[Path, Path]]:
     """Each file, and its name within the folder that was given. Hidden files and the `output` folder are left out."""
+    if found := list(_walk(inputs, output)):
+        return found
+    raise NVersionError(f"{', '.join(map(str, inputs))}: there is no file to parse")
+
+
+def _walk(inputs: Sequence[Path], output: Path | None) -> Iterator[tuple[Path, Path]]:
     for given in inputs:
         if not given.is_dir():
             yield given, Path(given.name)
@@ -40,8 +47,10 @@ def parse_into(parsing: Parsing, intake: Intake, inputs: Sequence[Path], folder:
         target = folder / (_as_conllu(name) if intake.text or intake.lines else name)
         if sources.setdefault(target, source) != source:
             raise NVersionError(f"{sources[target]} and {source} would both be written to {target}; rename one")
-    if not sources:
-        raise NVersionError(f"{', '.join(map(str, inputs))}: there is no file to parse")
+    if intake.text or intake.lines:
+        # An earlier run's output, beside the text that it came from, is no text to parse.
+        written = {target.resolve() for target in sources}
+        sources = {target: source for target, source in sources.items() if source.resolve() not in written}
     _prepare({folder, *(target.parent for target in sources)})
     journal, signature = folder / JOURNAL, _signature(parsing, intake)
     done = set(journal.read_text("ascii", "replace").splitlines()) if journal.exists() else set()
@@ -50,14 +59,14 @@ def parse_into(parsing: Parsing, intake: Intake, inputs: Sequence[Path], folder:
     }
     if len(left) < len(sources):
         warn(f"{len(sources) - len(left):,} of {len(sources):,} files were done by an earlier run")
-    results, tally = parsed_files(parsing, intake, ((source, None) for source in left.values()), workers), Tally()
-    for target, source in left.items():
-        with writing(target) as file:
-            tally += write_file(results, file.write)
-        with journal.open("a", encoding="ascii") as file:
-            # The line break comes first, in case the last run was cut off in the middle of a line.
-            file.write("\n" + _entry(signature, folder, source, target))
-    results.close()
+    tally = Tally()
+    with closing(parsed_files(parsing, intake, ((source, None) for source in left.values()), workers)) as results:
+        for target, source in left.items():
+            with writing(target) as file:
+                tally += write_file(results, file.write)
+            with journal.open("a", encoding="ascii") as file:
+                # The line break comes first, in case the last run was cut off in the middle of a line.
+                file.write("\n" + _entry(signature, folder, source, target))
     return tally
 
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from nversion.arrays import Floats
+from nversion.corpus.alignment import skipped
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.corpus.dialect import MALT_TAB
@@ -129,7 +130,8 @@ class Parsing:
             cause = "Malt-Tab has no column for --explain or --confidence; `nversion convert` can make it CoNLL-U"
             raise NVersionError(f"{passage.source}: {cause}")
         passage, base, kept, asked = self._screened(passage, shard.base, reading)
-        tally = Tally(passage.batch.n_sentences, passage.batch.n_words, skipped=len(reading.notes))
+        n_skipped = sum(map(len, skipped(passage))) if self.skip_bad else 0
+        tally = Tally(passage.batch.n_sentences, passage.batch.n_words, skipped=n_skipped)
         if not tally.words:
             return Parsed(passage.data, tally, tuple(reading.notes))
 
@@ -143,7 +145,7 @@ class Parsing:
         if self.explain:
             columns["misc"] = explained(passage.annotations("misc"), scene.base, routed)
         if self.confidence and model.assurance is not None:
-            confidence = model.assurance.confidence(scene, routed)
+            confidence = model.assurance.confidence(replace(scene, kept=kept), routed)
             columns["misc"] = with_confidences(columns.get("misc") or passage.annotations("misc"), confidence)
         counts = (
             count(words) for words in (routed.rule_of != NO_RULE, ~routed.trees.agrees(scene.base), routed.refused)
@@ -161,7 +163,7 @@ class Parsing:
         heard = heard or self.confidence or any(rule.needs_parses for rule in self.rules)
         known = None if kept is None else kept.renamed(model.scheme.names)
         scene, fallbacks = model.scene(batch, heard, base, known, self.only)
-        routes = assign(scene, self.rules, overrides, asked)
+        routes = assign(scene, self.rules, overrides, asked, model.patterns.rules)
         return scene, swap(scene, routes, partial(model.answer, scene), model.scheme.single_root), fallbacks
 
     def _screened(

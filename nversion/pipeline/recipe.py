@@ -114,10 +114,14 @@ class Recipe:
         if self.routes.patterns is None:
             return [self.inline]
         beside = Path(self.document.source).parent / self.routes.patterns
+        if os.path.isfile(beside):
+            return [self.inline, Patterns.read(beside)]
         with self.document.blaming("specialists"):
-            if not beside.is_file():
+            try:
                 find_file(self.routes.patterns, "patterns", "pattern file")
-        return [self.inline, Patterns.read(beside if beside.is_file() else self.routes.patterns)]
+            except NVersionError as error:
+                raise BadKey("patterns", str(error)) from None
+        return [self.inline, Patterns.read(self.routes.patterns)]
 
 
 def _settings(document: Document, top: Table, header: str, kind: type[T]) -> T:

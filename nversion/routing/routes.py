@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -28,15 +29,23 @@ class Routes:
 
 
 def assign(
-    scene: Scene, rules: Sequence[Rule], overrides: Mapping[str, str] | None = None, asked: Column | None = None
+    scene: Scene,
+    rules: Sequence[Rule],
+    overrides: Mapping[str, str] | None = None,
+    asked: Column | None = None,
+    trained: Sequence[Rule] = (),
 ) -> Routes:
-    """`overrides` maps a form to a name, and `asked` has the name that each word's MISC gives, or ""."""
+    """`overrides` maps a form to a name, and `asked` has the name that each word's MISC gives, or "".
+
+    `trained` are the model's rules, which say what arc an override means even when they are turned off.
+    """
     matcher = Matcher(scene)
     free = np.ones(scene.batch.n_words, np.bool_)
     routed = np.full(scene.batch.n_words, NO_RULE, np.int32)
     used: list[Rule] = []
     triggers = []
-    for rule, matched in _in_order(matcher, rules, overrides or {}, asked):
+    own = ((rule, matcher.triggers(rule)) for rule in rules)
+    for rule, matched in chain(_overrides(matcher, trained, overrides or {}, asked), own):
         words = np.flatnonzero(matched & free)
         free[words] = False
         targets = matcher.targets(rule)[words]
@@ -46,7 +55,7 @@ def assign(
     return Routes(tuple(used), routed, tuple(triggers))
 
 
-def _in_order(
+def _overrides(
     matcher: Matcher, rules: Sequence[Rule], overrides: Mapping[str, str], asked: Column | None
 ) -> Iterator[tuple[Rule, Mask]]:
     if asked is not None:
@@ -55,8 +64,6 @@ def _in_order(
     for form, name in overrides.items():
         words = matcher.triggers(rule_of({"name": OVERRIDE_RULE, "word": {"form": form}, "use": name}))
         yield from _overriding(matcher, rules, OVERRIDE_RULE, name, words)
-    for rule in rules:
-        yield rule, matcher.triggers(rule)
 
 
 def _overriding(

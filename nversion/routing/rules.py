@@ -134,7 +134,10 @@ def _range(value: object) -> tuple[float, float]:
     bounds = {key: checked(key, bound, float) for key, bound in value.items()}
     if not all(0 <= bound <= 1 for bound in bounds.values()):
         raise BadKey("confidence", "a confidence is from 0 to 1")
-    return bounds.get("above", -1.0), bounds.get("below", 2.0)
+    above, below = bounds.get("above", -1.0), bounds.get("below", 2.0)
+    if above >= below:
+        raise BadKey("confidence", f"no confidence is above {above} and below {below}")
+    return above, below
 
 
 def _condition(key: str, value: object, depth: int, more_keys: tuple[str, ...] = ()) -> Condition:
@@ -144,8 +147,8 @@ def _condition(key: str, value: object, depth: int, more_keys: tuple[str, ...] =
         raise BadKey(key, f"conditions are nested more than {MAX_NESTING} deep")
     exact = checked("case_sensitive", table.get("case_sensitive", False), bool)
     tests = [_test(name, table[name], name == "form" and not exact) for name in TESTED_COLUMNS if name in table]
-    relations = [_relation(kind, item, depth + 1) for kind in RELATIONS for item in _listed(table.get(kind, []))]
-    unless = [_exception(item, depth + 1) for item in _listed(table.get("unless", []))]
+    relations = [_relation(k, item, depth + 1) for k in RELATIONS if k in table for item in _listed(table[k])]
+    unless = [_exception(item, depth + 1) for item in _listed(table["unless"])] if "unless" in table else []
     return Condition(tuple(tests), tuple(relations), tuple(unless))
 
 
@@ -165,7 +168,7 @@ def _relation(kind: str, value: Any, depth: int) -> Relation:
 
 def _test(column: str, value: object, ignore_case: bool) -> Test:
     literals, patterns = set(), []
-    for item in _listed(value) or [None]:
+    for item in _listed(value):
         if isinstance(item, str):
             literals.add(folded(item) if ignore_case else composed(item))
         elif isinstance(item, dict) and item:
@@ -179,8 +182,9 @@ def _test(column: str, value: object, ignore_case: bool) -> Test:
 def _compiled(pattern: str, ignore_case: bool) -> regex.Pattern[str]:
     # The regex package unrolls counted repeats as it compiles, with no time-out.
     size = len(pattern)
-    for repeats in regex.findall(r"\{\s*(\d{1,18})", pattern):
-        size *= max(int(repeats), 1)
+    # In verbose mode, spaces and comments may stand between the digits of a count.
+    for written in regex.findall(r"\{((?:[\s\d]|#.*)++)", pattern[:MAX_REGEX_SIZE]):
+        size *= int(regex.sub(r"#.*|\s", "", written).lstrip("0")[:9] or 1)
     if size > MAX_REGEX_SIZE:
         raise BadKey("regex", f"the regex {quoted(pattern)} is too large; lower its repeat counts")
     try:
@@ -190,4 +194,5 @@ def _compiled(pattern: str, ignore_case: bool) -> regex.Pattern[str]:
 
 
 def _listed(value: object) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [value]
+    """An empty list stays whole, to be refused as a value of the wrong type."""
+    return list(value) if isinstance(value, list | tuple) and value else [value]

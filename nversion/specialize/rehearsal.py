@@ -66,7 +66,7 @@ class Rehearsal:
         return trees
 
     def _assignment(self, name: str, words: Mask, fold: int | None) -> Assignment:
-        return Assignment(name, self.study, words, self.scheme, self.generals.get(fold), self.seed)
+        return Assignment(name, self.study, words, self.scheme, self.generals.get(fold), self.seed % 2**30)
 
 
 def _train(settings: SpecialistSettings, whole: Assignment, fold: int | None) -> Specialist | None:

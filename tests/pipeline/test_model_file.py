@@ -1,0 +1,69 @@
+import json
+import pickle
+from dataclasses import is_dataclass
+from pkgutil import resolve_name
+
+import pytest
+
+import nversion
+from nversion import NVersionError
+from nversion.pipeline.codec import kinds
+from nversion.pipeline.model_file import FORMAT, sealed
+from tests.models.menagerie import TEXT, menagerie
+from tests.toys import NEW_SAMPLE, bytes_of, meal_model, parsed, sample_model, saved
+
+
+@pytest.mark.parametrize("make", [menagerie, sample_model])
+def test_a_model_is_the_same_after_a_reload_or_a_pickle(make):
+    model = make()
+    for copy in (nversion.load(saved(model)), pickle.loads(pickle.dumps(model))):
+        assert bytes_of(copy) == bytes_of(model)
+        assert copy.info() == model.info()
+        for text, options in ((NEW_SAMPLE, {"explain": True, "confidence": True}), (TEXT, {"text": True})):
+            assert parsed(copy, text, **options) == parsed(model, text, **options)
+
+
+def test_every_listed_kind_exists():
+    assert all(is_dataclass(resolve_name(place)) for place in kinds().values())
+
+
+def flipped(data, at):
+    return data[:at] + bytes([data[at] ^ 1]) + data[at:][1:]
+
+
+def resealed(data, edit):
+    _, _, manifest, weights = data.split(b"\n", 3)
+    return b"".join(sealed(edit(manifest), weights))
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda data: b"", "not an nversion model"),
+        (lambda data: pickle.dumps(print), "not an nversion model"),
+        (lambda data: data[:30], "cut short or altered"),
+        (lambda data: data[:500], "cut short or altered"),
+        (lambda data: data[:-1], "cut short or altered"),
+        (lambda data: data + b"\n", "cut short or altered"),
+        (lambda data: flipped(data, 300), "cut short or altered"),
+        (lambda data: flipped(data, -9), "cut short or altered"),
+        (lambda data: data.replace(b"model %d" % FORMAT, b"model %d" % (FORMAT + 1), 1), "newer .* upgrade"),
+        (lambda data: resealed(data, lambda text: b"[" * 100_000), "damaged"),
+        (lambda data: resealed(data, lambda text: b"[]"), "damaged"),
+        (lambda data: resealed(data, lambda text: text.replace(b'"Scheme"', b'"os.system"')), "kind 'os.system'"),
+        (lambda data: b"".join(sealed(data.split(b"\n")[2], b"\xff" * 64)), "damaged"),
+    ],
+    ids=range(13),
+)
+def test_a_damaged_model_is_refused_by_name(damage, cause, tmp_path):
+    (tmp_path / "my.model").write_bytes(damage(bytes_of(meal_model())))
+    with pytest.raises(NVersionError, match=f"my.model: .*{cause}"):
+        nversion.load(tmp_path / "my.model")
+
+
+def test_a_model_tells_its_recipe_rules_and_record_but_no_path():
+    facts = json.loads(json.dumps(nversion.load(saved(meal_model())).info()))
+    assert (facts["recipe"], facts["sources"], facts["n_sentences"]) == ("recipe.toml", ["train.conllu"], 160)
+    assert "[version.reverse]" in facts["recipe_text"]
+    assert 'name = "with-phrase"' in facts["rules_text"]
+    assert str(saved(meal_model()).parent.parent).encode() not in bytes_of(meal_model())

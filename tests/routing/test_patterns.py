@@ -1,0 +1,91 @@
+import pytest
+
+from nversion.errors import NVersionError
+from nversion.routing.patterns import MAX_RULES, Patterns
+from nversion.tables import shipped
+
+SOUND = '[[rule]]\nname = "first"\nword = { form = "de" }\nuse = "reverse"\n\n'
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ('wrod = { form = "a" }', "unknown key 'wrod'; did you mean 'word'?"),
+        ('left = { upso = "v" }', "unknown key 'upso'; did you mean 'upos'?"),
+        ('head = { form = { regexp = "a" } }', "did you mean 'regex'?"),
+        ("head = { within = 2 }", "unknown key 'within'"),
+        ('swap = "subtre"', "did you mean 'subtree'?"),
+        ('target = "Head"', "did you mean 'head'?"),
+        ('child = { side = "rigth" }', "did you mean 'right'?"),
+        ("left = { within = 0 }", "at least 1"),
+        ('left = { within = "6" }', "a whole number"),
+        ("left = { form = 3 }", "a string in quotes"),
+        ("left = { form = [] }", "a string in quotes"),
+        ("left = []", "must be a table"),
+        ('left = "de"', "must be a table"),
+        ('left = { form = { regex = "(" } }', "is not valid"),
+        ('left = { form = { regex = "((a{999}){999}){999}" } }', "too large"),
+        ('left = { form = { regex = "(?x)a{9 999 999}" } }', "too large"),
+        ('disagree = "yes"', "true or false"),
+        ("confidence = 0.8", "{ below = 0.8 }"),
+        ("confidence = { below = 80 }", "from 0 to 1"),
+        ("confidence = { above = 0.9, below = 0.1 }", "no confidence is"),
+        ("budget = nan", "from 0 to 1"),
+        ("head = " + "{ head = " * 7 + "{}" + " }" * 7, "nested more than"),
+    ],
+)
+def test_a_mistake_is_given_with_its_file_line_and_rule(line, cause):
+    with pytest.raises(NVersionError) as refusal:
+        Patterns.parse(f'{SOUND}[[rule]]\nname = "second"\nword = {{}}\n{line}\nuse = "reverse"\n', "my.toml")
+    assert str(refusal.value).startswith("my.toml, line 9: rule 'second': ")
+    assert cause in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (SOUND * 2, "line 7: rule 'first': an earlier rule has the same name"),
+        (SOUND + "[[rule]]\nword = {}\n", "line 6: rule 'rule-2': the key use is missing"),
+        (SOUND + '[[rule]]\nuse = "x"\n', "line 6: rule 'rule-2': the rule tests nothing"),
+        (SOUND.replace("first", "a|b"), "line 2: .* no space"),
+        (SOUND.replace("[[rule]]", "[rule]"), "line 1: .* double brackets"),
+        (SOUND + "[[rules]]\n", "line 6: unknown key 'rules'; did you mean 'rule'"),
+        (SOUND.replace('"de"', "“de”"), "line 3: not valid TOML.* straight quotes"),
+        (SOUND + "x = [", "line 6: not valid TOML"),
+        ("x = " + "[" * 5000, "nested too deeply"),
+        ("[specialist]\nkind = 1\n", r"line 1: .*\[specialist.NAME\]"),
+        ("[[rule]]\n" * (MAX_RULES + 1), "more rules than the limit"),
+        ("# Nothing yet.\n", r"no \[\[rule\]\]"),
+    ],
+    ids=range(12),
+)
+def test_a_faulty_file_is_refused(text, message, tmp_path):
+    (tmp_path / "my.toml").write_text(text, "utf-8")
+    with pytest.raises(NVersionError, match=f"my.toml.*{message}"):
+        Patterns.read(tmp_path / "my.toml")
+
+
+def test_an_unknown_name_gets_the_nearest_one():
+    with pytest.raises(NVersionError, match=r"my.toml, line 4: rule 'first': .*'revers'; did you mean 'reverse'"):
+        Patterns.parse(SOUND.replace("reverse", "revers"), "my.toml").check_uses(["general", "reverse"])
+    with pytest.raises(NVersionError, match="did you mean 'spanish'"):
+        Patterns.read("spansh")
+
+
+@pytest.mark.parametrize("name", shipped("patterns"))
+def test_shipped_rules_survive_being_written_out(name):
+    patterns = Patterns.read(name)
+    again = Patterns.of(patterns.rules, patterns.specialists)
+    assert (again.rules, again.specialists) == (patterns.rules, patterns.specialists)
+
+
+def test_awkward_strings_survive_being_written_out():
+    text = r"""[[rule]]
+word = { form = ['"', '\', "\t\u007f", "猫", { regex = '\p{L}"' }] }
+use = "a.b"
+[specialist."a.b"]
+kind = "parser"
+"""
+    patterns = Patterns.parse(text, "my.toml")
+    again = Patterns.of(patterns.rules, patterns.specialists)
+    assert (again.rules, again.specialists) == (patterns.rules, {"a.b": {"kind": "parser"}})

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from scipy.stats import binomtest
+
+from nversion.corpus.trees import Trees
+from nversion.scoring.metrics import Convention
+from nversion.specialize.gate import gate
+from nversion.specialize.study import Study
+from tests.routing.scenes import rules_of, scene_of
+
+RULE = 'name = "b"\nword = { form = "b" }\nuse = "flip"'
+
+
+def judged(n_wrong, n_right, *rules, forced=()):
+    """`flip` changes the label of each "b", which the base tree has wrong in so many sentences, and right in so many."""
+    n = n_wrong + n_right
+    scene = scene_of(*["a/x/0/y b/x/1/x"] * n)
+    gold = Trees.of([0, 1] * n, ["y", "y"] * n_wrong + ["y", "x"] * n_right)
+    study = Study(scene, gold, np.zeros(n, np.int32), Convention.of("conllu"))
+    answers = {"flip": Trees.of([0, 1] * n, ["y", "y"] * n), "same": scene.base}
+    return gate(study, rules_of(*rules), (), forced, lambda name, words: answers[name], True)
+
+
+@pytest.mark.parametrize(
+    ("fixed", "broken", "expected"), [(20, 3, "kept"), (12, 9, "dropped"), (3, 0, "dropped"), (3, 20, "dropped")]
+)
+def test_a_rule_must_gain_by_more_than_chance(fixed, broken, expected):
+    outcome = judged(fixed, broken, RULE)
+    (verdict,) = outcome.verdicts
+    assert (verdict.triggers, verdict.errors, verdict.fixed, verdict.broken) == (fixed + broken, fixed, fixed, broken)
+    assert (verdict.verdict, len(outcome.rules)) == (expected, expected == "kept")
+    assert verdict.p == pytest.approx(binomtest(fixed, fixed + broken, alternative="greater").pvalue)
+
+
+def test_the_bar_rises_with_the_number_of_rules_tried():
+    idle = [f'word = {{ form = "w{n}" }}\nuse = "same"' for n in range(30)]
+    assert judged(8, 0, RULE).verdicts[0].verdict == "kept"
+    assert judged(8, 0, RULE, *idle).verdicts[0].verdict == "dropped"
+
+
+def test_a_dropped_rules_words_fall_to_the_next():
+    outcome = judged(20, 0, 'name = "first"\nword = { form = "b" }\nuse = "same"', RULE)
+    assert [(verdict.verdict, verdict.fixed) for verdict in outcome.verdicts] == [("dropped", 0), ("kept", 20)]
+
+
+def test_force_keeps_a_harmful_rule():
+    outcome = judged(1, 9, RULE, forced=["b"])
+    assert ([rule.name for rule in outcome.rules], outcome.verdicts[0].verdict) == (["b"], "forced")
