@@ -31,9 +31,7 @@ def tiny_encoder():
 def tiny_settings(**keys):
     from nversion.parsers.encoder.settings import EncoderSettings
 
-    return EncoderSettings(
-        **{"encoder": str(tiny_encoder()), "size": 32, "depth": 1, "networks": 1, "epochs": 12, **keys}
-    )
+    return EncoderSettings(**{"encoder": str(tiny_encoder()), "size": 32, "depth": 1, "epochs": 12, **keys})
 
 
 def forget_vectors(monkeypatch, recent_bytes=1 << 20):
@@ -50,3 +48,12 @@ def record_encoding(monkeypatch):
     seen, encode = [], Transformer.encode
     monkeypatch.setattr(Transformer, "encode", lambda self, new: seen.extend(new) or encode(self, new))
     return seen
+
+
+def use_precision(monkeypatch, precision):
+    from nversion.parsers.encoder import _hardware
+
+    if precision not in _hardware.precisions():
+        pytest.skip(f"this processor lacks {precision}")
+    monkeypatch.setenv("NVERSION_DEVICE", "cpu")
+    monkeypatch.setenv("NVERSION_PRECISION", precision)

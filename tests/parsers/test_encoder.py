@@ -18,7 +18,7 @@ from nversion.errors import NVersionError
 from nversion.parsers.encoder.settings import EncoderSettings
 from nversion.parsers.settings import Lesson
 from tests import trees
-from tests.encoders import forget_vectors, tiny_settings
+from tests.encoders import forget_vectors, tiny_settings, use_precision
 
 
 def train(treebank, guide=None, seed=0, **keys):
@@ -50,6 +50,7 @@ def test_without_the_extra_nothing_imports_torch_and_the_message_says_what_to_in
         from nversion.errors import NVersionError
         from nversion.parsers.encoder import inputs, parser, pretrained, settings, symbols
         from nversion.parsers.settings import Lesson
+        from nversion.text.encoder_tagger import train_encoder_tagger
 
         data = read_treebank(["nversion/sample/test.conllu"])
         scheme, ones = Scheme.learn(data.trees, data.batch.offsets), np.ones(4, np.float32)
@@ -60,11 +61,16 @@ def test_without_the_extra_nothing_imports_torch_and_the_message_says_what_to_in
         assert not {"torch", "transformers"} & set(sys.modules)
 
         sys.modules["torch"] = None
-        for work in (lambda: stored.parse(data.batch), lambda: settings.EncoderSettings().train(Lesson(data, scheme))):
+        keys = settings.EncoderSettings()
+        for work in (
+            lambda: stored.parse(data.batch),
+            lambda: keys.train(Lesson(data, scheme)),
+            lambda: train_encoder_tagger(data.batch, keys),
+        ):
             print(pytest.raises(NVersionError, work).value)
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=Path(__file__).parents[2])
-    assert done.stdout.count('pip install ".[neural]"') == 2, done.stderr
+    assert done.stdout.count('pip install ".[neural]"') == 3, done.stderr
 
 
 @pytest.mark.parametrize("keys", [{"layers": ()}, {"layers": (0,)}, {"size": 0}, {"networks": 0}, {"encoder": ""}])
@@ -84,7 +90,7 @@ def test_it_learns_and_is_surer_when_it_is_right(parser, test_set):
 
 @pytest.mark.parametrize("precision", ["float32", "bfloat16", "int8"])
 def test_a_parse_depends_on_neither_batch_threads_nor_reload(parser, test_set, monkeypatch, precision):
-    monkeypatch.setenv("NVERSION_PRECISION", precision)
+    use_precision(monkeypatch, precision)
     forget_vectors(monkeypatch, 0)
     batch, reloaded = test_set.batch.select(np.arange(40)), pickle.loads(pickle.dumps(parser))
     whole = parser.parse(batch)

@@ -9,7 +9,7 @@ from nversion.corpus.batch import Batch
 from nversion.errors import NVersionError
 from nversion.parsers.encoder import pretrained
 from nversion.parsers.encoder.pretrained import Encoder
-from tests.encoders import forget_vectors, record_encoding, tiny_encoder
+from tests.encoders import forget_vectors, record_encoding, tiny_encoder, use_precision
 
 torch = pytest.importorskip("torch")
 transformers = pytest.importorskip("transformers")
@@ -27,7 +27,7 @@ def encoder(monkeypatch):
 
 @pytest.mark.parametrize(("precision", "tolerance"), [("float32", 0.003), ("bfloat16", 0.02), ("int8", 0.02)])
 def test_vectors_are_those_of_the_whole_model(encoder, monkeypatch, precision, tolerance):
-    monkeypatch.setenv("NVERSION_PRECISION", precision)
+    use_precision(monkeypatch, precision)
     tokenizer = transformers.PreTrainedTokenizerFast(tokenizer_file=str(tiny_encoder() / "tokenizer.json"))
     pieces = torch.tensor([tokenizer("a cat.")["input_ids"]])
     states = transformers.AutoModel.from_pretrained(tiny_encoder())(pieces, output_hidden_states=True).hidden_states
@@ -38,7 +38,7 @@ def test_vectors_are_those_of_the_whole_model(encoder, monkeypatch, precision, t
 
 @pytest.mark.parametrize("precision", ["float32", "bfloat16", "int8"])
 def test_vectors_depend_on_neither_company_nor_threads(encoder, test_set, monkeypatch, precision):
-    monkeypatch.setenv("NVERSION_PRECISION", precision)
+    use_precision(monkeypatch, precision)
     batch = Batch.join([test_set.batch.select(np.arange(30)), batch_of("a", "b", "c d")])
     together = encoder.study(batch, "test", threads=2)
     forget_vectors(monkeypatch, 0)
@@ -115,3 +115,18 @@ def test_a_mistyped_precision_is_named(encoder, monkeypatch):
     monkeypatch.setenv("NVERSION_PRECISION", "float23")
     with pytest.raises(NVersionError, match="did you mean 'float32'"):
         encoder.vectors(batch_of("a"))
+
+
+@pytest.mark.parametrize("outlier", [1, 300])
+def test_integer_products_neither_overflow_nor_drown_in_a_huge_input(monkeypatch, outlier):
+    from nversion.parsers.encoder import _precision
+
+    use_precision(monkeypatch, "int8")
+    random = torch.Generator().manual_seed(0)
+    layer = torch.nn.Linear(256, 32).requires_grad_(False)
+    # Every weight and every input is at an end of its range.
+    layer.weight.copy_(torch.randn(32, 256, generator=random).sign())
+    rows = torch.randn(200, 256, generator=random).sign()
+    rows[:, 0] += outlier
+    error = _precision._integer_product(layer, rows[:100])(rows[100:]) - layer(rows[100:])
+    assert error.std() < 0.03 * layer(rows).std(0).mean()

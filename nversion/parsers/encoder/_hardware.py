@@ -13,21 +13,21 @@ from nversion.errors import NVersionError, unknown
 T = TypeVar("T")
 R = TypeVar("R")
 
-_PRECISIONS = ("int8", "bfloat16", "float32")
-
 
 def device() -> str:
     found = {"cuda": torch.cuda.is_available(), "mps": torch.backends.mps.is_available(), "cpu": True}
-    present = [name for name in found if found[name]]
-    return _chosen("NVERSION_DEVICE", present, present[0])
+    return _chosen("NVERSION_DEVICE", [name for name in found if found[name]])
+
+
+def precisions() -> list[str]:
+    """Those that this processor offers, the default first. The integer kernel is oneDNN's for x86."""
+    integers = torch.backends.mkldnn.is_available() and torch.backends.cpu.get_cpu_capability().startswith("AVX")
+    return ["int8", "float32", "bfloat16"] if integers else ["float32", "bfloat16"]
 
 
 def precision() -> str:
-    """That of the encoder's matrix products. A narrow type is slower than float32 where it has to be emulated."""
-    if device() != "cpu":
-        return "float32"
-    best = "int8" if _has("avx512_vnni") else "bfloat16" if _has("avx512_bf16") else "float32"
-    return _chosen("NVERSION_PRECISION", list(_PRECISIONS), best)
+    """That of the encoder's matrix products."""
+    return _chosen("NVERSION_PRECISION", precisions()) if device() == "cpu" else "float32"
 
 
 def training_type() -> torch.dtype:
@@ -60,8 +60,8 @@ def _has(instructions: str) -> bool:
     return hasattr(torch.cpu, "get_capabilities") and bool(torch.cpu.get_capabilities().get(instructions))
 
 
-def _chosen(variable: str, valid: list[str], default: str) -> str:
-    choice = os.environ.get(variable) or default
+def _chosen(variable: str, valid: list[str]) -> str:
+    choice = os.environ.get(variable) or valid[0]
     if choice not in valid:
         raise NVersionError(unknown(variable, choice, valid))
     return choice

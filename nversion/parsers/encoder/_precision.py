@@ -10,23 +10,25 @@ Product = Callable[[torch.Tensor], torch.Tensor]
 # Below this, libraries change to a kernel that adds in another order.
 _FEWEST_ROWS = 16
 _MOST_ERROR = 0.25
+# Without VNNI, pairs of products are added in 16 bits, which larger weights would overflow.
+_LARGEST_WEIGHT = 63
 
 
 def set_precision(model: torch.nn.Module, precision: str, probe: Callable[[], torch.Tensor]) -> None:
     """Replace the products of the model's linear layers. `probe` runs it on a fixed input, and gives a row a piece."""
     layers = [layer for layer in model.modules() if type(layer) is torch.nn.Linear]
     if precision == "int8":
-        sizes = {}
+        samples = {}
 
         def measure(layer: torch.nn.Linear, inputs: tuple[torch.Tensor, ...]) -> None:
-            sizes[layer] = _root_mean_square(inputs[0].flatten(0, -2))
+            samples[layer] = inputs[0].flatten(0, -2)
 
         hooks = [layer.register_forward_pre_hook(measure) for layer in layers]
         exact = probe()
         for hook in hooks:
             hook.remove()
-        for layer, size in sizes.items():
-            layer.forward = _by_rows(_integer_product(layer, size))
+        for layer, sample in samples.items():
+            layer.forward = _by_rows(_integer_product(layer, sample))
         if _root_mean_square((probe() - exact) / exact.std(0)).mean() < _MOST_ERROR:
             return
     for layer in layers:
@@ -48,23 +50,30 @@ def _float_product(layer: torch.nn.Linear, dtype: torch.dtype) -> Product:
     return lambda rows: functional.linear(rows.to(dtype), weight, bias).float()
 
 
-def _integer_product(layer: torch.nn.Linear, sizes: torch.Tensor) -> Product:
-    """Each row has its own scale. A few inputs are always huge, so half of their size moves into the weights."""
-    balance = (_root_mean_square(layer.weight).clamp(min=1e-6) / sizes.clamp(min=0.2)).sqrt()
-    weight, weight_scales = _quantized(layer.weight / balance)
-    weight, weight_scales, bias = weight.T.contiguous(), weight_scales.T, _bias(layer)
+def _integer_product(layer: torch.nn.Linear, sample: torch.Tensor) -> Product:
+    """Each row's own range is cut into 256 steps.
+
+    A few inputs are always huge, as in `sample`. Their mean moves into the bias, and half their size into the weights.
+    """
+    mean = sample.mean(0)
+    balance = (_root_mean_square(layer.weight).clamp(min=1e-6) / _root_mean_square(sample - mean).clamp(min=0.2)).sqrt()
+    weight, bias = layer.weight / balance, _bias(layer) + layer.weight @ mean
+    weight_steps = weight.abs().amax(1).clamp(min=1e-12) / _LARGEST_WEIGHT
+    weight = (weight / weight_steps[:, None]).round()
+    totals, zeros = weight.sum(1) * weight_steps, torch.zeros(len(weight), dtype=torch.int64)
+    packed = torch.ops.onednn.qlinear_prepack(weight.to(torch.int8), None)
 
     def product(rows: torch.Tensor) -> torch.Tensor:
-        integers, scales = _quantized(rows * balance)
-        return torch._int_mm(integers, weight).float().mul_(scales).mul_(weight_scales).add_(bias)
+        rows = (rows - mean).mul_(balance)
+        lows = rows.amin(1, keepdim=True)
+        steps = (rows.amax(1, keepdim=True) - lows).clamp_(min=1e-12) / 255
+        counts = rows.sub_(lows).mul_(1 / steps).round_().to(torch.int32).to(torch.uint8)
+        sums = torch.ops.onednn.qlinear_pointwise(
+            counts, 1.0, 0, packed, weight_steps, zeros, None, 1.0, 0, torch.float32, "none", [], ""
+        )
+        return sums.mul_(steps).addcmul_(lows, totals).add_(bias)
 
     return product
-
-
-def _quantized(rows: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-    """Bytes, and the scale of each row. Overwrites `rows`."""
-    scales = torch.maximum(rows.amax(1, keepdim=True), -rows.amin(1, keepdim=True)).clamp_(min=1e-12) / 127
-    return rows.mul_(1 / scales).round_().to(torch.int8), scales
 
 
 def _bias(layer: torch.nn.Linear) -> torch.Tensor:
