@@ -16,8 +16,6 @@ IMPOSSIBLE = -1e4
 # The weights that score start at nothing, so that every answer starts equally likely.
 OUTPUTS = ("arc", "word_distance", "head_distance", "label_distance", "label")
 
-_DROPOUT = 0.25
-
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -31,7 +29,7 @@ class Reading:
     label_head: torch.Tensor
 
     @staticmethod
-    def of(network: Network, grid: Grid, words: Words) -> "Reading":
+    def of(network: Network, grid: Grid, words: Words, dropout: float = 0) -> "Reading":
         states = network.embed(grid, words)
         states = torch.cat([network.weight("root").expand(len(states), 1, -1), states[:, 1:]], dim=1)
         # Each row is mirrored within its own length, so that padding comes last in both directions.
@@ -39,12 +37,12 @@ class Reading:
         mirrored = np.where(columns <= lengths, lengths - columns, columns)
         layer = 0
         while f"forward{layer}" in network.weights:
-            below = network.dropped(states, _DROPOUT)
+            below = network.dropped(states, dropout)
             backward = _lstm(network, f"backward{layer}", _at(network, below, mirrored))
             above = torch.cat([_lstm(network, f"forward{layer}", below), _at(network, backward, mirrored)], dim=2)
             states, layer = above + 0.5 * states, layer + 1
-        roles = functional.leaky_relu(network.linear("roles", network.dropped(states, _DROPOUT)), 0.1)
-        return Reading(network, grid, *network.dropped(roles, _DROPOUT).chunk(4, dim=2))
+        roles = functional.leaky_relu(network.linear("roles", network.dropped(states, dropout)), 0.1)
+        return Reading(network, grid, *network.dropped(roles, dropout).chunk(4, dim=2))
 
     def arc_scores(self, guide: Indices | None, columns: slice = slice(None)) -> torch.Tensor:
         """For the words in these columns, a score for each head. `guide` has each cell's proposed head, or -1."""

@@ -91,7 +91,7 @@ def initial_weights(shapes: Shapes, zeros: Collection[str], random: np.random.Ge
     def spread(name: str) -> float:
         if name in zeros or name.endswith("_bias"):
             return 0
-        return 0.3 if name in ("symbols", "root") else 0.7 / shapes[name][1] ** 0.5
+        return 0.1 if name in ("symbols", "root") else 0.7 / shapes[name][1] ** 0.5
 
     return {name: random.normal(0, spread(name), shape).astype(np.float16) for name, shape in shapes.items()}
 

@@ -14,6 +14,8 @@ from nversion.parsers.settings import Lesson
 from nversion.progress import Advance
 
 _RATE = 3e-3
+# A network that sees each sentence only a few times has little chance to learn it by heart.
+_DROPOUT_PER_EPOCH, _MOST_DROPOUT = 0.025, 0.3
 # Without the guide for some sentences, the network has to learn to parse and not just to copy.
 _GUIDE_DROPOUT = 0.3
 
@@ -29,6 +31,7 @@ def train_network(
 ) -> dict[str, Halves]:
     batch, gold = lesson.treebank.batch, lesson.treebank.trees
     network = Network(inputs, initial_weights(shapes, OUTPUTS, random), random)
+    dropout = min(_DROPOUT_PER_EPOCH * epochs, _MOST_DROPOUT)
 
     def loss(grid: Grid) -> torch.Tensor:
         # A row may be a later part of a long sentence. Arcs that leave it count as unknown.
@@ -44,7 +47,7 @@ def train_network(
             hidden = random.random(len(grid.starts)) < _GUIDE_DROPOUT
             guide = np.where(hidden[:, None], -1, within(lesson.guide.heads))
             seen.symbols[np.repeat(hidden, grid.lengths), -N_GUIDE_SYMBOLS:] = 0
-        reading, heads = Reading.of(network, grid, seen), within(gold.heads)
+        reading, heads = Reading.of(network, grid, seen, dropout), within(gold.heads)
         arcs = reading.arc_scores(guide)
         labels = reading.label_scores(np.where(heads >= 0, heads, arcs.argmax(dim=2).cpu().numpy()))
         wanted = grid.spread(gold.labels[grid.words], -1)

@@ -59,7 +59,7 @@ class Shelf:
 
 
 # Training sentences come back for each fold and network. Others come back only from the tagger to the parser.
-_studied, _recent = Shelf(1 << 30), Shelf(1 << 27)
+_studied, _recent = Shelf(1 << 30), Shelf(1 << 28)
 _loading, _studying = threading.Lock(), threading.Lock()
 
 

@@ -27,7 +27,7 @@ class EncoderSettings(VersionSettings):
     layers: tuple[int, ...] | None = None
     size: int = 128
     depth: int = 2
-    networks: int | None = None
+    networks: int = 1
     threads: int = 1
 
     def __post_init__(self) -> None:
@@ -63,11 +63,10 @@ class EncoderSettings(VersionSettings):
         from nversion.parsers.encoder._hardware import side_by_side
         from nversion.parsers.encoder._training import train_network
 
-        epochs = self.epochs or int(np.clip(round(12 * (batch.n_words / 40_000) ** -0.3), 3, 20))
-        count = self.networks or 2
+        epochs = self.epochs or int(np.clip(round(16 * (batch.n_words / 40_000) ** -0.6), 4, 30))
         shapes = network_shapes(inputs, len(lesson.scheme.names), self.size, self.depth)
-        randoms = np.random.default_rng(lesson.seed % 2**64).spawn(count)
-        with progress.task(lesson.name, count * epochs * batch.n_words) as advance:
+        randoms = np.random.default_rng(lesson.seed % 2**64).spawn(self.networks)
+        with progress.task(lesson.name, self.networks * epochs * batch.n_words) as advance:
             work = partial(train_network, lesson, inputs, words, shapes, epochs, advance)
             networks = tuple(side_by_side(work, randoms, self.threads))
         return EncoderParser(inputs, lesson.scheme, self.size, self.depth, lesson.guide is not None, networks)
