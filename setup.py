@@ -5,8 +5,10 @@ import os
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
+# These flags come after CFLAGS, so a request for a quick, unoptimized build must be repeated among them.
+LEVEL = "-O0" if "-O0" in os.environ.get("CFLAGS", "").split() else "-O3"
 # Fused multiply-adds would make a tree depend on the processor that computed it.
-FLAGS = ["/O2"] if os.name == "nt" else ["-O3", "-g0", "-ffp-contract=off"]
+FLAGS = ["/O2"] if os.name == "nt" else [LEVEL, "-g0", "-ffp-contract=off"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
