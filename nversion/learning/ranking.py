@@ -1,7 +1,5 @@
 """Logistic models on feature hashes, learned with scikit-learn and scored by the compiled scorer."""
 
-import os
-
 import numpy as np
 
 from nversion.arrays import Hashes, Indices, Mask
@@ -9,23 +7,25 @@ from nversion.learning._scorer import padding
 from nversion.learning.exported import indicator_matrix, quietly_fit
 from nversion.learning.weights import Weights, bits_for
 
-X = lambda k, v: float(os.environ.get(k, v))
-
 # An item to rank: a row of features, and the class that they are scored for.
 Items = tuple[Indices, Indices]
 
 _CALIBRATION_BITS = 14
+# Table entries for each pair, and the largest table.
+_ROOM, _MOST_BITS = 16, 21
+_PENALTY, _STEP, _EPOCHS, _TRUST = 20, 0.02, 5, 2.5
 
 
-def fit_ranker(features: Hashes, better: Items, worse: Items, n_classes: int, seed: int, dense: Mask) -> Weights:
+def fit_ranker(features: Hashes, better: Items, worse: Items, n_classes: int, seed: int, trusted: Mask) -> Weights:
     """A pairwise logistic ranker, which learns to score each of `better` above the item beside it in `worse`.
 
     The columns of the problem are the places of the weight table, so collisions are learned along with the rest.
+    The `trusted` features are scaled up, so that they learn faster and are penalised less than the sparse ones.
     """
     from sklearn.linear_model import SGDClassifier
 
     n_pairs, width = len(better[0]), features.shape[1]
-    bits = bits_for(n_pairs * X("RR", 16), int(X("RB", 22)))
+    bits = bits_for(n_pairs * _ROOM, _MOST_BITS)
     size = (1 << bits) + padding(n_classes)
     if n_pairs < 2:
         return Weights.quantized(np.zeros(size, np.float32), n_classes)
@@ -37,20 +37,18 @@ def fit_ranker(features: Hashes, better: Items, worse: Items, n_classes: int, se
         rows, classes = (np.where(flipped, theirs, mine) for mine, theirs in zip(one, other, strict=True))
         columns[:, side] = places[rows] + classes[:, None].astype(np.int32)
     shown = columns[:, 0] != columns[:, 1]
-    shown &= np.random.default_rng(seed).integers(0, 256, shown.shape, np.uint8) >= X("RD", 0) * 256 * ~dense
-    L = "" if n_classes == 1 else "L"
     boost = np.ones(size, np.float32)
-    boost[columns[:, :, dense]] = X(L + "BO", 1)
+    boost[columns[:, :, trusted]] = _TRUST
     matrix = indicator_matrix(columns.reshape(n_pairs, -1), size, np.tile(shown, 2))
     matrix.data *= np.repeat(np.tile(np.array([1, -1], np.int8), n_pairs), np.repeat(shown.sum(axis=1), 2))
     matrix.data *= boost[matrix.indices]
     model = SGDClassifier(
         "log_loss",
-        alpha=X(L + "RA", 3) / n_pairs,
+        alpha=_PENALTY / n_pairs,
         fit_intercept=False,
         learning_rate="constant",
-        eta0=X(L + "RE", 0.02),
-        max_iter=int(X("RI", 5)),
+        eta0=_STEP,
+        max_iter=_EPOCHS,
         tol=None,
         average=True,
         random_state=seed % 2**32,

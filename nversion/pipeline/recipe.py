@@ -40,7 +40,7 @@ class RouteSettings:
     discover: bool = False
     words: int = 12
     constructions: int = 6
-    below: float = 0.95
+    below: float = 0.85
     patterns: str | None = None
     force: bool = False
 

@@ -1,6 +1,5 @@
 """The arbiter: a specialist that ranks candidate heads, then labels, knowing what every version said."""
 
-import os
 import tomllib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +20,8 @@ from nversion.specialize.shortlist import Shortlist
 from nversion.specialize.specialist import Assignment
 from nversion.specialize.testimony import Testimony
 
-X = lambda k, v: float(os.environ.get(k, v))
+# An arbiter also learns from the other arcs of its sub-corpus whose confidence is below this.
+_INSTRUCTIVE = 0.95
 # The first label template, whose hash picks the shortlist.
 _KIND_OF_ARC = "d.upos h.upos side"
 # The margin of a choice that had no rival.
@@ -60,7 +60,8 @@ class Arbiter:
     def train(assignment: Assignment, features: Sequence[str]) -> "Arbiter":
         study, words, scheme, seed = assignment.study, assignment.words, assignment.scheme, assignment.seed
         scene, gold, testimony = study.scene, study.gold, Testimony.learn(study.scene)
-        words = words | (scene.confidence < X("ALL", 0))
+        if scene.confidence is not None:
+            words = words | (scene.confidence < _INSTRUCTIVE)
         head_templates = testimony.templates(features, scene.batch)
         label_templates = testimony.templates([_KIND_OF_ARC, *default_templates()["label"]], scene.batch)
 
@@ -73,10 +74,14 @@ class Arbiter:
         head_weights = fit_ranker(hashes, *pairs, 1, seed, testimony.are_votes(head_templates))
 
         known = np.flatnonzero((row_of >= 0) & (gold.labels >= 0))
-        hashes, labels = testimony.hashes(label_templates, scene, scene.base, known, gold.heads[known]), gold.labels[known]
+        hashes, labels = (
+            testimony.hashes(label_templates, scene, scene.base, known, gold.heads[known]),
+            gold.labels[known],
+        )
         shortlist = Shortlist.learn(hashes[:, 0], labels, len(scheme.names))
         options = _options(shortlist, scene, testimony, known, hashes)
-        rows, places = np.nonzero((options >= 0) & (options != labels[:, None]) & (options == labels[:, None]).any(axis=1, keepdims=True))
+        is_gold = options == labels[:, None]
+        rows, places = np.nonzero((options >= 0) & ~is_gold & is_gold.any(axis=1, keepdims=True))
         pairs = (rows, labels[rows]), (rows, options[rows, places])
         label_weights = fit_ranker(hashes, *pairs, len(scheme.names), seed, testimony.are_votes(label_templates))
         return Arbiter(scheme, testimony, head_templates, label_templates, head_weights, label_weights, shortlist)
@@ -95,10 +100,11 @@ class Arbiter:
         listed, heads, origins = _candidates(scene, self.testimony, np.flatnonzero(words))
         hashes = self.testimony.hashes(self.head_templates, scene, base, listed, heads, origins)
         scores, fixed = self.heads.scorer().score_rows(hashes)[:, 0], np.flatnonzero(~words)
-        scores += X("HB", 0) * (heads == base.heads[listed])
         all_words, all_heads = np.concatenate([listed, fixed]), np.concatenate([heads, base.heads[fixed]])
         order, all_scores = np.argsort(all_words, kind="stable"), np.concatenate([scores, np.zeros(len(fixed))])
-        chosen = spanning_trees(batch.offsets, all_words[order], all_heads[order], all_scores[order], self.scheme.single_root)
+        chosen = spanning_trees(
+            batch.offsets, all_words[order], all_heads[order], all_scores[order], self.scheme.single_root
+        )
         # A word's margin is its chosen head's lead over the best of the others.
         own, rival = np.zeros(len(base), np.float32), np.full(len(base), -_SURE, np.float32)
         taken = heads == chosen[listed]
@@ -107,10 +113,14 @@ class Arbiter:
         return chosen, (own - rival) * words
 
     def _label(self, scene: Scene, heads: Ints, words: Indices) -> tuple[Ints, Floats]:
-        hashes = self.testimony.hashes(self.label_templates, scene, replace(scene.base, heads=heads), words, heads[words])
-        options, places = _options(self.shortlist, scene, self.testimony, words, hashes), (heads[words] > 0).astype(np.intp)
+        hashes = self.testimony.hashes(
+            self.label_templates, scene, replace(scene.base, heads=heads), words, heads[words]
+        )
+        options, places = (
+            _options(self.shortlist, scene, self.testimony, words, hashes),
+            (heads[words] > 0).astype(np.intp),
+        )
         scores = np.take_along_axis(self.labels.scorer().score_rows(hashes), options, axis=1)
-        scores[:, 0] += X("LB", 0) * (heads == scene.base.heads)[words]
         scores[(options < 0) | ~self.scheme.allowed[places[:, None], options]] = -_SURE
         rows, best = np.arange(len(words)), scores.argmax(axis=1)
         top, scores[rows, best] = scores[rows, best], -_SURE

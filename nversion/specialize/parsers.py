@@ -78,7 +78,9 @@ class CaseParsers:
         hashes = testimony.hashes(templates, scene, scene.base, words, scene.base.heads[words])
         right = np.where(case_of[words] < 0, len(cases), case_of[words])
         rows, rivals = np.nonzero(np.arange(len(cases) + 1) != right[:, None])
-        router = fit_ranker(hashes, (rows, right[rows]), (rows, rivals), len(cases) + 1, assignment.seed, testimony.are_votes(templates))
+        router = fit_ranker(
+            hashes, (rows, right[rows]), (rows, rivals), len(cases) + 1, assignment.seed, testimony.are_votes(templates)
+        )
         return CaseParsers(tuple(cases), parsers, testimony, templates, router, assignment.scheme.single_root)
 
     def answer(self, scene: Scene, words: Mask) -> Trees:

@@ -30,5 +30,6 @@ class Shortlist:
         """A row for each arc: the labels that were proposed for it, then those of its kind, with -1 for a repeat."""
         columns = [*proposed, *self.labels.take(kinds >> (32 - _BITS), axis=0).T]
         for i in range(1, len(columns)):
-            columns[i] = np.where(np.any([columns[i] == other for other in columns[: min(i, len(proposed))]], axis=0), -1, columns[i])
+            repeats = np.any([columns[i] == other for other in columns[: min(i, len(proposed))]], axis=0)
+            columns[i] = np.where(repeats, -1, columns[i])
         return np.stack(columns, axis=1)

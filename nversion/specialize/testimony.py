@@ -36,7 +36,9 @@ class Testimony:
 
     def are_votes(self, templates: tuple[str, ...]) -> Mask:
         """Which templates ask only what the versions said, and nothing about the words."""
-        return np.array([all(atom in _ATOMS or re.match(r"v\d+\.", atom) for atom in each.split()) for each in templates])
+        return np.array(
+            [all(atom in _ATOMS or re.match(r"v\d+\.", atom) for atom in each.split()) for each in templates]
+        )
 
     def check(self, written: Iterable[str]) -> None:
         if self.features(self._spelled(written)).needs_guide:
