@@ -5,9 +5,11 @@ cdef enum:
     PLAN_WIDTH = 5
 
 
-cdef inline uint32_t scramble(uint32_t value) noexcept nogil:
-    """Make the high bits, which choose the row, depend on all bits."""
-    return (value ^ (value >> 15)) * 0x2C1B3C6Du
+cdef extern from "_rows.h" nogil:
+    enum: LANES
+    uint32_t scramble(uint32_t value)
+    uint32_t hash_atoms(uint32_t a, uint32_t b, uint32_t c, uint32_t d, uint32_t seed)
+    void hash_lanes(const uint32_t* plan, int n_features, const uint32_t* atoms, uint32_t** features)
 
 
 cdef inline uint32_t combine(uint32_t first, uint32_t second) noexcept nogil:
@@ -19,18 +21,13 @@ cdef inline void hash_features(const uint32_t* plan, int n_features, const uint3
     """One hash for each template of a `Templates.plan`. `atoms[0]` must be 0: short templates are padded with it."""
     cdef int f
     for f in range(n_features):
-        features[f] = scramble(
-            atoms[plan[0]] * 0x9E3779B1u + atoms[plan[1]] * 0x85EBCA77u + atoms[plan[2]] * 0xC2B2AE3Du
-            + atoms[plan[3]] * 0x27D4EB2Fu + plan[4]
-        )
+        features[f] = hash_atoms(atoms[plan[0]], atoms[plan[1]], atoms[plan[2]], atoms[plan[3]], plan[4])
         plan += PLAN_WIDTH
 
 
 cdef inline int bucket(int distance) noexcept nogil:
     """A distance, exact when it is short and coarse when it is long."""
-    if distance <= 5:
-        return distance
-    return 6 + (distance > 7) + (distance > 10) + (distance > 15) + (distance > 25)
+    return min(distance, 6) + (distance > 7) + (distance > 10) + (distance > 15) + (distance > 25)
 
 
 cdef class Scorer:
@@ -41,6 +38,7 @@ cdef class Scorer:
     cdef Scorer prior
 
     cdef void score(self, const uint32_t* features, int n_features, float* scores) noexcept nogil
+    cdef void add_with_prior(self, const uint32_t* features, int n_features, float* scores) noexcept nogil
     cdef void add(self, const uint32_t* features, int n_features, float* scores) noexcept nogil
     cdef void prefetch(self, const uint32_t* features, int n_features) noexcept nogil
 
@@ -57,17 +55,21 @@ cdef class Perceptron(Scorer):
     cdef void tick(self) noexcept nogil
     cdef int learn(self, const uint32_t* features, int n_features, const unsigned char* allowed,
                    const unsigned char* correct, float* scores) noexcept nogil
+    cdef int learn_beyond(self, const uint32_t* features, int n_features, const unsigned char* allowed,
+                          const unsigned char* correct, float* scores) noexcept nogil
 
 
 cdef inline int best_of(const float* scores, const unsigned char* allowed, int n, float* margin) noexcept nogil:
     """The first best class among those allowed (NULL: all), or -1. `margin` gets its lead, which is huge if alone."""
     cdef int c, best = -1
-    cdef float top = -1e30, second = -1e30
+    cdef float score, lower, top = -1e30, second = -1e30
+    # Written so that it compiles without branches, which the processor could not predict.
     for c in range(n):
         if allowed == NULL or allowed[c]:
-            if best < 0 or scores[c] > top:
-                best, second, top = c, top, scores[c]
-            elif scores[c] > second:
-                second = scores[c]
+            score = scores[c]
+            best = c if (best < 0) | (score > top) else best
+            lower = score if score < top else top
+            second = lower if lower > second else second
+            top = score if score > top else top
     margin[0] = top - second
     return best

@@ -33,9 +33,12 @@ cdef class Scorer:
 
     cdef void score(self, const uint32_t* features, int n_features, float* scores) noexcept nogil:
         memset(scores, 0, self.n_classes * sizeof(float))
+        self.add_with_prior(features, n_features, scores)
+
+    cdef void add_with_prior(self, const uint32_t* features, int n_features, float* scores) noexcept nogil:
         self.add(features, n_features, scores)
         if self.prior_features:
-            self.prior.add(features, min(n_features, self.prior_features), scores)
+            self.prior.add_with_prior(features, min(n_features, self.prior_features), scores)
 
     cdef void add(self, const uint32_t* features, int n_features, float* scores) noexcept nogil:
         if self.n_classes == 1:
@@ -47,10 +50,10 @@ cdef class Scorer:
 
     cdef void prefetch(self, const uint32_t* features, int n_features) noexcept nogil:
         """Start loading the rows, for a caller that has other work to do before it needs the scores."""
-        cdef int f
+        cdef int f, shift = self.shift
         cdef const int8_t* table = &self.table[0]
         for f in range(n_features):
-            PREFETCH(table + (features[f] >> self.shift))
+            PREFETCH(table + (features[f] >> shift))
 
     def score_rows(self, const uint32_t[:, ::1] features):
         """The score of every class for each row of feature hashes."""
@@ -85,10 +88,10 @@ cdef class Perceptron(Scorer):
             add_wide_floats(&self.current[0], self.shift, features, n_features, self.n_classes, 1, scores)
 
     cdef void prefetch(self, const uint32_t* features, int n_features) noexcept nogil:
-        cdef int f
+        cdef int f, shift = self.shift
         cdef const float* table = &self.current[0]
         for f in range(n_features):
-            PREFETCH(table + (features[f] >> self.shift))
+            PREFETCH(table + (features[f] >> shift))
 
     cdef float random(self) noexcept nogil:
         """Uniform in [0, 1), from the high bits of a linear congruential generator."""
@@ -100,9 +103,10 @@ cdef class Perceptron(Scorer):
         cdef int f, left = 0
         if self.prior_features or self.dropout == 0:
             return n_features
+        cdef uint32_t salt = <uint32_t>(self.random() * 16777216), least = <uint32_t>(self.dropout * 4294967295.0)
         for f in range(n_features):
             features[left] = features[f]
-            left += self.random() >= self.dropout
+            left += scramble((salt + f) * 0x9E3779B1u) >= least
         return left
 
     cdef void update(self, const uint32_t* features, int n_features, int target, float step) noexcept nogil:
@@ -124,11 +128,17 @@ cdef class Perceptron(Scorer):
 
         `allowed` may be NULL for all classes.
         """
+        memset(scores, 0, self.n_classes * sizeof(float))
+        return self.learn_beyond(features, n_features, allowed, correct, scores)
+
+    cdef int learn_beyond(self, const uint32_t* features, int n_features, const unsigned char* allowed,
+                          const unsigned char* correct, float* scores) noexcept nogil:
+        """As `learn`, on top of what another model has put in `scores`."""
         cdef uint32_t shown[MAX_FEATURES]
         cdef int c, good = -1, bad = -1
         memcpy(shown, features, n_features * sizeof(uint32_t))
         n_features = self.drop(shown, n_features)
-        self.score(shown, n_features, scores)
+        self.add_with_prior(shown, n_features, scores)
         for c in range(self.n_classes):
             if correct[c]:
                 if good < 0 or scores[c] > scores[good]:

@@ -1,5 +1,6 @@
 """scikit-learn's linear models, trained on feature hashes and exported to `Weights`."""
 
+import threading
 import warnings
 from typing import Any, Literal
 
@@ -12,6 +13,8 @@ from nversion.learning.weights import Weights, bits_for
 # Rarer features would fill the table with weights that only collide. With many classes each one costs more.
 _LEAST_COUNT, _LEAST_COUNT_MANY_CLASSES, _MANY_CLASSES = 2, 3, 10
 _ROOM = 16
+# liblinear has one random state for the whole process, so two fits at once would not be reproducible.
+_LIBLINEAR = threading.Lock()
 
 
 def indicator_matrix(columns: Indices, n_columns: int, known: np.ndarray | None = None) -> Any:
@@ -32,7 +35,9 @@ def quietly_fit(model: Any, *data: Any) -> Any:
     return model.fit(*data)
 
 
-def fit_classes(learner: Literal["svm", "maxent"], features: Hashes, targets: Indices, n_classes: int, seed: int) -> Weights:
+def fit_classes(
+    learner: Literal["svm", "maxent"], features: Hashes, targets: Indices, n_classes: int, seed: int
+) -> Weights:
     """A linear support vector machine or a maximum-entropy model, from a row of hashes for each example."""
     from sklearn.linear_model import LogisticRegression
     from sklearn.svm import LinearSVC
@@ -47,10 +52,11 @@ def fit_classes(learner: Literal["svm", "maxent"], features: Hashes, targets: In
         inverse = inverse.reshape(features.shape)
         matrix = indicator_matrix((np.cumsum(common, dtype=np.int32) - 1)[inverse], common.sum(), common[inverse])
         if learner == "svm":
-            model = LinearSVC(C=0.05, multi_class="crammer_singer", tol=0.1, fit_intercept=False, random_state=seed)
+            model = LinearSVC(C=0.05, multi_class="crammer_singer", tol=0.1, fit_intercept=False, max_iter=30)
+            with _LIBLINEAR:
+                weights = quietly_fit(model.set_params(random_state=seed % 2**32), matrix, targets).coef_
         else:
-            model = LogisticRegression(C=0.5, fit_intercept=False, max_iter=60)
-        weights = quietly_fit(model, matrix, targets).coef_
+            weights = quietly_fit(LogisticRegression(C=0.5, fit_intercept=False, max_iter=60), matrix, targets).coef_
         if len(classes) == 2:
             weights = np.concatenate([-weights, weights]) / 2
     rows, columns = np.nonzero(np.abs(weights) >= np.abs(weights).max(initial=0) / 254)

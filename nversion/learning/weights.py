@@ -36,7 +36,9 @@ class Weights:
             raise ValueError("a weight table does not fit its prior")
 
     @staticmethod
-    def quantized(weights: Floats, n_classes: int, prior: "Weights | None" = None, prior_features: int = 0) -> "Weights":
+    def quantized(
+        weights: Floats, n_classes: int, prior: "Weights | None" = None, prior_features: int = 0
+    ) -> "Weights":
         """From a table of floats with the same layout, such as `Perceptron.averaged()`."""
         bits = (len(weights) - padding(n_classes)).bit_length() - 1
         scale = float(np.abs(weights).max()) / 127 or 1.0

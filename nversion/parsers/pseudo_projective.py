@@ -15,7 +15,7 @@ from nversion.parsers.settings import Lesson
 from nversion.parsers.version import Version
 
 # A rarer pair of labels would not be learned, and each class slows the parser.
-_LEAST_COUNT = 4
+_LEAST_COUNT, _LEAST_SHARE = 4, 1e-4
 # No label can hold a tab.
 _JOINT = "\t"
 
@@ -35,10 +35,14 @@ class PseudoProjective:
         heads = lift(trees.heads, batch.offsets)
         words = np.flatnonzero(heads != trees.heads)
         own, above = trees.labels[words].tolist(), trees.labels[batch.head_indices(trees.heads)[words]].tolist()
-        pairs = [_JOINT.join((trees.names[a], trees.names[b])) if min(a, b) >= 0 else "" for a, b in zip(own, above, strict=True)]
+        pairs = [
+            _JOINT.join((trees.names[a], trees.names[b])) if min(a, b) >= 0 else ""
+            for a, b in zip(own, above, strict=True)
+        ]
         start = lesson.start if isinstance(lesson.start, PseudoProjective) else None
         found, counts = np.unique(np.array(pairs, object), return_counts=True)
-        lifted = start.lifted if start else tuple(pair for pair in found[counts >= _LEAST_COUNT] if pair)
+        least = max(_LEAST_COUNT, _LEAST_SHARE * batch.n_words)
+        lifted = start.lifted if start else tuple(pair for pair in found[counts >= least] if pair)
         codes = {pair: code for code, pair in enumerate(lifted, len(scheme.names))}
         labels = trees.labels.copy()
         labels[words] = [codes.get(pair, label) for pair, label in zip(pairs, own, strict=True)]
@@ -48,7 +52,9 @@ class PseudoProjective:
         return replace(lesson, treebank=treebank, scheme=inner_scheme, start=start.inner if start else None), lifted
 
     def __post_init__(self) -> None:
-        if not all(len(parts := pair.split(_JOINT)) == 2 and set(parts) <= set(self.scheme.names) for pair in self.lifted):
+        if not all(
+            len(parts := pair.split(_JOINT)) == 2 and set(parts) <= set(self.scheme.names) for pair in self.lifted
+        ):
             raise ValueError("a lifted label is not a pair of known labels")
 
     @cached_property

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from nversion.learning._scorer import Scorer
+from nversion.learning._cascade import Cascade
 from nversion.parsers.transition._features import Extractor
 from nversion.parsers.transition._sentences import Sentences
 from nversion.parsers.transition._system import System
@@ -13,7 +13,7 @@ class Engine:
         sentences: Sentences,
         move_features: Extractor,
         label_features: Extractor,
-        move_scorer: Scorer,
-        label_scorer: Scorer,
+        moves: Cascade,
+        labels: Cascade,
         allowed_labels: NDArray[np.uint8],
     ) -> None: ...

@@ -1,13 +1,11 @@
 """A system, its features and its weights, put to one batch: what greedy search, beam search and training share.
 
-The scorers have a class for each move and for each column of `allowed_labels`, whose two rows (for root arcs and for
+The cascades have a class for each move and for each column of `allowed_labels`, whose two rows (for root arcs and for
 the others) each allow at least one. An engine serves one thread.
 """
 
-from libc.stdint cimport uint32_t
-
-from nversion.learning._scorer cimport MAX_FEATURES, Perceptron, Scorer, best_of
-from nversion.parsers.transition._features cimport Extractor
+from nversion.learning._cascade cimport Cascade
+from nversion.parsers.transition._features cimport Extractor, Query
 from nversion.parsers.transition._sentences cimport Sentences
 from nversion.parsers.transition._state cimport MAX_MOVES, UNKNOWN, Gold, State
 from nversion.parsers.transition._system cimport System
@@ -15,13 +13,11 @@ from nversion.parsers.transition._system cimport System
 
 cdef class Engine:
     def __init__(self, System system, Sentences sentences, Extractor move_features, Extractor label_features,
-                 Scorer move_scorer, Scorer label_scorer, allowed_labels):
+                 Cascade moves, Cascade labels, allowed_labels):
         self.system, self.sentences = system, sentences
         self.move_features, self.label_features = move_features, label_features
-        self.move_scorer, self.label_scorer = move_scorer, label_scorer
+        self.moves, self.labels = moves, labels
         self.allowed_labels = allowed_labels
-        self.label_scores = <float*>sentences.allocate(label_scorer.n_classes * sizeof(float))
-        self.correct_labels = <unsigned char*>sentences.allocate(label_scorer.n_classes)
 
     cdef void start(self, int sentence, State* state, Gold* gold) noexcept nogil:
         self.sentences.start(sentence, state)
@@ -53,30 +49,8 @@ cdef class Engine:
             return gold.label[head]
         return UNKNOWN
 
-    cdef const unsigned char* labels_for(self, const State* state, int head, int dependent) noexcept nogil:
-        return &self.allowed_labels[<int>(head != state.root and dependent != state.root), 0]
-
-    cdef int best_label(self, const State* state, int head, int dependent, float* margin) noexcept nogil:
-        cdef uint32_t features[MAX_FEATURES]
-        self.label_features.extract(state, head, dependent, features)
-        self.label_scorer.score(features, self.label_features.n_features, self.label_scores)
-        return best_of(self.label_scores, self.labels_for(state, head, dependent), self.label_scorer.n_classes, margin)
-
-    cdef int learn_label(self, const State* state, const Gold* gold, int head, int dependent) noexcept nogil:
-        """Train the label scorer, a perceptron, if this is a gold arc. Returns the label that it would have chosen."""
-        cdef uint32_t features[MAX_FEATURES]
-        cdef float margin
-        cdef int label = self.gold_label(gold, head, dependent)
-        cdef const unsigned char* allowed = self.labels_for(state, head, dependent)
-        if label == UNKNOWN:
-            return self.best_label(state, head, dependent, &margin)
-        self.label_features.extract(state, head, dependent, features)
-        self.correct_labels[label] = True
-        (<Perceptron>self.label_scorer).learn(
-            features, self.label_features.n_features, allowed, self.correct_labels, self.label_scores
-        )
-        self.correct_labels[label] = False
-        return best_of(self.label_scores, allowed, self.label_scorer.n_classes, &margin)
+    cdef const unsigned char* labels_for(self, const Query* arc) noexcept nogil:
+        return &self.allowed_labels[<int>(arc.head != arc.state.root and arc.dependent != arc.state.root), 0]
 
     cdef void move(self, State* state, int move, int label) noexcept nogil:
         state.n_touched = 0

@@ -1,6 +1,12 @@
 from libc.stdint cimport uint32_t
 
-from nversion.parsers.transition._state cimport State
+from nversion.parsers.transition._state cimport State, Word
+
+# A decision to describe: a move in `state`, or the label of an arc there.
+cdef struct Query:
+    const State* state
+    int head, dependent
+    uint32_t* features
 
 
 cdef class Extractor:
@@ -10,4 +16,4 @@ cdef class Extractor:
     cdef readonly int n_features
 
     cdef void extract(self, const State* state, int head, int dependent, uint32_t* features) noexcept nogil
-    cdef uint32_t pair(self, const State* state, int kind, int a, int b) noexcept nogil
+    cdef void extract_many(self, const Query* queries, int count) noexcept nogil

@@ -4,32 +4,174 @@ import numpy as np
 
 from libc.stdint cimport uint32_t
 
-from nversion.learning._scorer cimport MAX_FEATURES, Perceptron, best_of
+from nversion.learning._cascade cimport Decision
+from nversion.learning._scorer cimport LANES, MAX_FEATURES, Perceptron
 from nversion.parsers.transition._engine cimport Engine
+from nversion.parsers.transition._features cimport Extractor, Query
 from nversion.parsers.transition._state cimport MAX_MOVES, NO_LABEL, UNKNOWN, Gold, State, has_head
 
-# Several sentences are parsed in turn, so that one's weights are fetched from memory while another's are found.
 cdef enum:
-    LANES = 4
+    # Enough that a full group of LANES always waits either for a move or for a label.
+    MOST_WALKS = 16
 
-cdef struct Lane:
+# A sentence on its way through the parser.
+cdef struct Walk:
     State state
     Gold gold
+    Query query
     int sentence, first, n_arcs, step
-    int move, head, dependent  # A chosen arc that waits for its label, if `move` is not negative.
+    int move  # If not negative, a chosen arc that waits for its label.
     float margin
     unsigned char allowed[MAX_MOVES]
+    unsigned char correct[MAX_MOVES]
     uint32_t features[MAX_FEATURES]
 
+cdef struct Queue:
+    Walk* walks[MOST_WALKS]
+    int size
 
-cdef class Parse:
+
+cdef class Greedy:
+    """Takes many sentences through the system side by side, so that their features can be extracted together.
+
+    A subclass makes the decisions. It is `constrained` if only the moves that suit the known arcs are allowed.
+    """
+
+    cdef Engine engine
+    cdef Walk* walks
+    cdef int n_walks, begun
+    cdef const int[::1] order
+    cdef Queue for_move, for_label
+    cdef bint constrained
+
+    def __init__(self, Engine engine):
+        cdef int i
+        self.engine, self.n_walks = engine, min(engine.sentences.offsets.shape[0] - 1, MOST_WALKS)
+        self.walks = <Walk*>engine.sentences.allocate(self.n_walks * sizeof(Walk))
+        for i in range(self.n_walks):
+            engine.sentences.make_state(&self.walks[i].state)
+            engine.sentences.make_gold(&self.walks[i].gold)
+            self.walks[i].query.state, self.walks[i].query.features = &self.walks[i].state, self.walks[i].features
+
+    cdef int run(self, const int[::1] order) except -1:
+        cdef int i
+        self.order, self.begun = order, 0
+        with nogil:
+            for i in range(self.n_walks):
+                if self.begin(&self.walks[i]):
+                    self.walk_on(&self.walks[i])
+            while self.for_move.size or self.for_label.size:
+                if self.for_label.size >= self.for_move.size:
+                    self.serve_labels()
+                else:
+                    self.serve_moves()
+        return 0
+
+    cdef bint begin(self, Walk* walk) noexcept nogil:
+        if self.begun == self.order.shape[0]:
+            return False
+        walk.sentence = self.order[self.begun]
+        self.begun += 1
+        self.engine.start(walk.sentence, &walk.state, &walk.gold)
+        walk.first, walk.n_arcs, walk.step, walk.move = self.engine.sentences.offsets[walk.sentence] - 1, 0, 0, -1
+        return True
+
+    cdef void walk_on(self, Walk* walk) noexcept nogil:
+        """Queue for the next decision, making any moves that need none, and going on to another sentence if need be."""
+        cdef int move, count, only = 0
+        while walk.move < 0:
+            if not (self.constrained or walk.gold.known) or not self.engine.system.allow(&walk.state, walk.allowed):
+                self.finish(walk)
+                if not self.begin(walk):
+                    return
+                continue
+            if self.constrained and walk.gold.known:
+                self.engine.cheapest(&walk.state, &walk.gold, walk.allowed, walk.allowed)
+            count = 0
+            for move in range(self.engine.system.n_moves):
+                count += walk.allowed[move]
+                only = move if walk.allowed[move] else only
+            if count > 1:
+                walk.query.head = walk.query.dependent = walk.state.none
+                join(&self.for_move, walk)
+                return
+            self.take(walk, only, 1e30)
+        join(&self.for_label, walk)
+
+    cdef void take(self, Walk* walk, int move, float margin) noexcept nogil:
+        walk.step += 1
+        if self.engine.system.arc(&walk.state, move, &walk.query.head, &walk.query.dependent):
+            walk.move, walk.margin = move, margin
+        else:
+            self.engine.move(&walk.state, move, NO_LABEL)
+
+    cdef void serve_moves(self) noexcept nogil:
+        cdef Walk* group[LANES]
+        cdef Decision decisions[LANES]
+        cdef int i, count = call_up(&self.for_move, self.engine.move_features, group, decisions)
+        for i in range(count):
+            decisions[i].allowed, decisions[i].correct = group[i].allowed, self.correct_moves(group[i])
+        self.engine.moves.decide(decisions, count)
+        for i in range(count):
+            self.choose_move(group[i], &decisions[i])
+            self.walk_on(group[i])
+
+    cdef void serve_labels(self) noexcept nogil:
+        cdef Walk* group[LANES]
+        cdef Decision decisions[LANES]
+        cdef int i, count = call_up(&self.for_label, self.engine.label_features, group, decisions)
+        for i in range(count):
+            decisions[i].allowed = self.engine.labels_for(&group[i].query)
+            decisions[i].correct = self.correct_labels(group[i])
+        self.engine.labels.decide(decisions, count)
+        for i in range(count):
+            self.engine.move(&group[i].state, group[i].move, self.choose_label(group[i], &decisions[i]))
+            group[i].move = -1
+        for i in range(count):
+            self.walk_on(group[i])
+
+    cdef const unsigned char* correct_moves(self, Walk* walk) noexcept nogil:
+        return NULL
+
+    cdef const unsigned char* correct_labels(self, Walk* walk) noexcept nogil:
+        return NULL
+
+    cdef void choose_move(self, Walk* walk, const Decision* decision) noexcept nogil:
+        self.take(walk, decision.best, decision.margin)
+
+    cdef int choose_label(self, Walk* walk, const Decision* decision) noexcept nogil:
+        return decision.best
+
+    cdef void finish(self, Walk* walk) noexcept nogil:
+        pass
+
+
+cdef inline void join(Queue* queue, Walk* walk) noexcept nogil:
+    queue.walks[queue.size] = walk
+    queue.size += 1
+
+
+cdef int call_up(Queue* queue, Extractor extractor, Walk** group, Decision* decisions) noexcept nogil:
+    """Take at most LANES walks from the queue, extract their features, and say how many they are."""
+    cdef Query queries[LANES]
+    cdef int i, count = min(queue.size, <int>LANES)
+    if count <= 0:
+        return 0
+    queue.size -= count
+    for i in range(count):
+        group[i] = queue.walks[queue.size + i]
+        queries[i], decisions[i].features = group[i].query, &group[i].features[0]
+    extractor.extract_many(queries, count)
+    return count
+
+
+cdef class Parse(Greedy):
     """The arcs that a parser makes. `ends[w]` is (head, dependent) for one arc of w's sentence, or (-1, -1).
 
     A directed parser puts each arc in the row of its dependent. `script`, if given, has the moves to make instead of
     the best ones: those of sentence `s` start at `script[starts[s]]`.
     """
 
-    cdef Engine engine
     cdef int[:, ::1] _ends
     cdef int[::1] _labels
     cdef float[:, ::1] _margins
@@ -38,151 +180,93 @@ cdef class Parse:
     cdef readonly object ends, labels, margins
 
     def __init__(self, Engine engine, script=None, starts=None):
-        cdef Lane lanes[LANES]
-        cdef int i, busy = 1, waiting = 0, n_sentences = engine.sentences.offsets.shape[0] - 1
+        super().__init__(engine)
+        n_sentences = engine.sentences.offsets.shape[0] - 1
         n_words = engine.sentences.offsets[n_sentences]
-        self.engine, self.script, self.starts = engine, script, starts
+        self.constrained, self.script, self.starts = True, script, starts
         self._ends = self.ends = np.full((n_words, 2), -1, np.int32)
         self._labels = self.labels = np.full(n_words, NO_LABEL, np.int32)
         self._margins = self.margins = np.full((n_words, 2), 1e30, np.float32)
-        for i in range(LANES):
-            engine.sentences.make_state(&lanes[i].state)
-            engine.sentences.make_gold(&lanes[i].gold)
-            lanes[i].sentence = -1
-        with nogil:
-            while busy:
-                busy = 0
-                for i in range(LANES):
-                    if lanes[i].sentence >= 0:
-                        self.decide(&lanes[i])
-                        self.look(&lanes[i])
-                    while lanes[i].sentence < 0 and waiting < n_sentences:
-                        self.begin(&lanes[i], waiting)
-                        self.look(&lanes[i])
-                        waiting += 1
-                    busy += lanes[i].sentence >= 0
+        self.run(np.arange(n_sentences, dtype=np.int32))
 
-    cdef void begin(self, Lane* lane, int sentence) noexcept nogil:
-        self.engine.start(sentence, &lane.state, &lane.gold)
-        lane.sentence, lane.first = sentence, self.engine.sentences.offsets[sentence] - 1
-        lane.n_arcs, lane.step, lane.move = 0, 0, -1
-
-    cdef void look(self, Lane* lane) noexcept nogil:
-        """Extract the features of the next decision, making any moves that need none."""
-        cdef int move, count
-        while lane.move < 0:
-            if not self.engine.system.allow(&lane.state, lane.allowed):
-                self.finish(lane)
-                return
-            if lane.gold.known:
-                self.engine.cheapest(&lane.state, &lane.gold, lane.allowed, lane.allowed)
-            count = 0
-            for move in range(self.engine.system.n_moves):
-                count += lane.allowed[move]
-            if count > 1:
-                self.engine.move_features.extract(&lane.state, lane.state.none, lane.state.none, lane.features)
-                self.engine.move_scorer.prefetch(lane.features, self.engine.move_features.n_features)
-                return
-            move = 0
-            while not lane.allowed[move]:
-                move += 1
-            self.take(lane, move, 1e30)
-        self.engine.label_features.extract(&lane.state, lane.head, lane.dependent, lane.features)
-        self.engine.label_scorer.prefetch(lane.features, self.engine.label_features.n_features)
-
-    cdef void decide(self, Lane* lane) noexcept nogil:
-        cdef float scores[MAX_MOVES]
-        cdef float margin
-        cdef int move, best, head, dependent
-        if lane.move >= 0:
-            self.label(lane)
-            return
-        self.engine.move_scorer.score(lane.features, self.engine.move_features.n_features, scores)
-        best = best_of(scores, lane.allowed, self.engine.system.n_moves, &margin)
+    cdef void choose_move(self, Walk* walk, const Decision* decision) noexcept nogil:
+        cdef const float* scores = decision.scores
+        cdef float margin = decision.margin
+        cdef int move, head, dependent, best = decision.best
         if self.script is not None:
-            move = self.script[self.starts[lane.sentence] + lane.step]
+            move = self.script[self.starts[walk.sentence] + walk.step]
             best, margin = move, margin if move == best else scores[move] - scores[best]
         # An arc that nearly won casts doubt on whatever head its dependent gets instead.
-        for move in range(self.engine.system.n_moves):
-            if lane.allowed[move] and move != best and not self.engine.system.undirected:
-                if self.engine.system.arc(&lane.state, move, &head, &dependent):
-                    self.doubt(lane.first + dependent, scores[best] - scores[move])
-        self.take(lane, best, margin)
+        for move in range(0 if self.engine.system.undirected else self.engine.system.n_moves):
+            if self.engine.system.arc(&walk.state, move, &head, &dependent) and walk.allowed[move] & (move != best):
+                self.doubt(walk.first + dependent, scores[best] - scores[move])
+        self.take(walk, best, margin)
 
     cdef inline void doubt(self, int row, float margin) noexcept nogil:
         self._margins[row, 0] = min(self._margins[row, 0], margin)
 
-    cdef void take(self, Lane* lane, int move, float margin) noexcept nogil:
-        lane.step += 1
-        if self.engine.system.arc(&lane.state, move, &lane.head, &lane.dependent):
-            lane.move, lane.margin = move, margin
-        else:
-            self.engine.move(&lane.state, move, NO_LABEL)
-
-    cdef void label(self, Lane* lane) noexcept nogil:
-        cdef int label = self.engine.gold_label(&lane.gold, lane.head, lane.dependent)
+    cdef int choose_label(self, Walk* walk, const Decision* decision) noexcept nogil:
+        cdef int head = walk.query.head, dependent = walk.query.dependent
+        cdef int label = self.engine.gold_label(&walk.gold, head, dependent)
         cdef float margin = 1e30
         if label == UNKNOWN:
-            self.engine.label_scorer.score(
-                lane.features, self.engine.label_features.n_features, self.engine.label_scores
-            )
-            label = best_of(
-                self.engine.label_scores, self.engine.labels_for(&lane.state, lane.head, lane.dependent),
-                self.engine.label_scorer.n_classes, &margin,
-            )
-        self.record(lane, label, margin)
-        self.engine.move(&lane.state, lane.move, label)
-        lane.move = -1
-
-    cdef void record(self, Lane* lane, int label, float margin) noexcept nogil:
-        lane.n_arcs += 1
-        cdef int row = lane.first + (lane.n_arcs if self.engine.system.undirected else lane.dependent)
-        self._ends[row, 0] = lane.head if lane.head != lane.state.root else 0
-        self._ends[row, 1] = lane.dependent if lane.dependent != lane.state.root else 0
+            label, margin = decision.best, decision.margin
+        walk.n_arcs += 1
+        cdef int row = walk.first + (walk.n_arcs if self.engine.system.undirected else dependent)
+        self._ends[row, 0] = head if head != walk.state.root else 0
+        self._ends[row, 1] = dependent if dependent != walk.state.root else 0
         self._labels[row], self._margins[row, 1] = label, margin
-        self.doubt(row, lane.margin)
+        self.doubt(row, walk.margin)
+        return label
 
-    cdef void finish(self, Lane* lane) noexcept nogil:
+    cdef void finish(self, Walk* walk) noexcept nogil:
         """Put words that got no head under the root, with the label that suits them there."""
-        cdef State* state = &lane.state
-        cdef int word, label, root = state.root
-        cdef float margin
-        lane.sentence = -1
-        if self.engine.system.undirected or lane.n_arcs == state.n:
+        cdef State* state = &walk.state
+        cdef Decision decision
+        cdef int word, root = state.root
+        if self.engine.system.undirected or walk.n_arcs == state.n:
             return
         for word in range(1, state.n + 1):
             if self.engine.system.single_root and state.words[word].head == state.root:
                 root = word
         for word in range(1, state.n + 1):
             if not has_head(state, word):
-                lane.head, lane.dependent, lane.margin = root, word, 0
-                label = self.engine.best_label(state, root, word, &margin)
-                self.record(lane, label, margin)
+                walk.query.head, walk.query.dependent, walk.margin = root, word, 0
+                self.engine.label_features.extract(state, root, word, walk.features)
+                decision.features, decision.allowed = &walk.features[0], self.engine.labels_for(&walk.query)
+                decision.correct = NULL
+                self.engine.labels.decide(&decision, 1)
+                self.choose_label(walk, &decision)
 
 
-def train(Engine engine, const int[::1] order, float explore):
-    """One pass with the dynamic oracle. The scorers are perceptrons, and `explore` is how often to follow a mistake."""
-    cdef Perceptron learner = <Perceptron?>engine.move_scorer
-    cdef State state
-    cdef Gold gold
-    cdef unsigned char allowed[MAX_MOVES]
-    cdef unsigned char correct[MAX_MOVES]
-    cdef uint32_t features[MAX_FEATURES]
-    cdef float scores[MAX_MOVES]
-    cdef float margin
-    cdef int i, move, label, head, dependent
-    engine.sentences.make_state(&state)
-    engine.sentences.make_gold(&gold)
-    with nogil:
-        for i in range(order.shape[0]):
-            engine.start(order[i], &state, &gold)
-            while gold.known and engine.system.allow(&state, allowed):
-                engine.cheapest(&state, &gold, allowed, correct)
-                engine.move_features.extract(&state, state.none, state.none, features)
-                move = learner.learn(features, engine.move_features.n_features, allowed, correct, scores)
-                if learner.random() < explore:
-                    move = best_of(scores, allowed, engine.system.n_moves, &margin)
-                label = NO_LABEL
-                if engine.system.arc(&state, move, &head, &dependent):
-                    label = engine.learn_label(&state, &gold, head, dependent)
-                engine.move(&state, move, label)
+cdef class Training(Greedy):
+    """Learning with the dynamic oracle. The engine's main scorers must be perceptrons."""
+
+    cdef Perceptron learner
+    cdef unsigned char* one_label  # Zeros around a single one: a window on it marks any label as the correct one.
+    cdef float explore
+
+    def __init__(self, Engine engine):
+        super().__init__(engine)
+        self.learner = engine.moves.main
+        self.one_label = <unsigned char*>engine.sentences.allocate(2 * engine.labels.n_classes)
+        self.one_label += engine.labels.n_classes
+        self.one_label[0] = True
+
+    def learn(self, order, float explore):
+        """One pass over the sentences. `explore` is how often to follow a mistake."""
+        self.explore = explore
+        self.run(order)
+
+    cdef const unsigned char* correct_moves(self, Walk* walk) noexcept nogil:
+        self.engine.cheapest(&walk.state, &walk.gold, walk.allowed, walk.correct)
+        return walk.correct
+
+    cdef const unsigned char* correct_labels(self, Walk* walk) noexcept nogil:
+        cdef int label = self.engine.gold_label(&walk.gold, walk.query.head, walk.query.dependent)
+        if label == UNKNOWN:
+            return NULL
+        return self.one_label - label
+
+    cdef void choose_move(self, Walk* walk, const Decision* decision) noexcept nogil:
+        self.take(walk, decision.best if self.learner.random() < self.explore else decision.best_correct, 0)

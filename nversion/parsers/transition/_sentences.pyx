@@ -10,6 +10,9 @@ from libc.stdlib cimport abs
 
 from nversion.parsers.transition._state cimport NO_LABEL, UNKNOWN, Gold, State, Word
 
+# The first columns of a row, as in `features.py`, and the bits of the first.
+cdef enum:
+    TAG_CLASS, CONCORD
 cdef enum:
     CLOSED = 1
     PREDICATE = 2
@@ -30,7 +33,6 @@ cdef class Sentences:
 
     cdef int make_state(self, State* state) except -1:
         state.words = <Word*>self.allocate((self.longest + 3) * sizeof(Word))
-        state.rows, state.width = &self.rows[0, 0], self.rows.shape[1]
         return 0
 
     cdef int make_gold(self, Gold* gold) except -1:
@@ -46,27 +48,34 @@ cdef class Sentences:
         cdef int first = self.offsets[sentence] - 1, n = self.offsets[sentence + 1] - first - 1, none = n + 2, i, head
         cdef Word* words = state.words
         cdef Word* word = &words[none]
+        cdef int slot
+        cdef int latest[64]  # The nearest word to the right with each concord. A rare collision hides one.
+        for i in range(64):
+            latest[i] = none
         for i in range(<int>(&word.label - &word.head)):
             (&word.head)[i] = none
         for i in range(3):
             word.left_label[i] = word.right_label[i] = word.label = NO_LABEL
         word.n_left = word.n_right = word.left_labels = word.right_labels = word.stacked = 0
-        word.below[0] = word.below[1] = word.component = none
-        word.row = self.rows.shape[0] - 1
+        word.below[0] = word.below[1] = word.component = word.node = none
+        word.row = &self.rows[self.rows.shape[0] - 1, 0]
         for i in range(n + 1, -1, -1):
             words[i] = words[none]
             word = &words[i]
-            word.first = word.last = word.component = word.guide_first = word.guide_last = i
-            word.row = first + i if 1 <= i <= n else self.rows.shape[0] - 2
+            word.first = word.last = word.component = word.guide_first = word.guide_last = word.node = i
+            word.row = &self.rows[first + i if 1 <= i <= n else self.rows.shape[0] - 2, 0]
             word.previous = i - 1 if i > 1 else none
             word.behind = i + 1 if i < n or (i == n and not self.root_first) else none
             if 1 <= i < n:
                 word.next = i + 1
-                word.next_closed = i + 1 if self.rows[first + i + 1, 0] & CLOSED else word[1].next_closed
-                word.next_predicate = i + 1 if self.rows[first + i + 1, 0] & PREDICATE else word[1].next_predicate
-                word.next_tag = word[1].next_tag
-                if self.rows[first + i + 1, self.upos] != self.rows[first + i, self.upos]:
-                    word.next_tag = i + 1
+                word.next_closed = i + 1 if word[1].row[TAG_CLASS] & CLOSED else word[1].next_closed
+                word.next_predicate = i + 1 if word[1].row[TAG_CLASS] & PREDICATE else word[1].next_predicate
+                word.next_tag = i + 1 if word[1].row[self.upos] != word.row[self.upos] else word[1].next_tag
+            if 1 <= i <= n and word.row[CONCORD]:
+                slot = word.row[CONCORD] >> 26
+                if latest[slot] != none and words[latest[slot]].row[CONCORD] == word.row[CONCORD]:
+                    word.next_agreeing = latest[slot]
+                latest[slot] = i
         if self.guide_head < self.rows.shape[1]:
             for i in range(1, n + 1):
                 head = self.rows[first + i, self.guide_head]

@@ -19,7 +19,7 @@ cdef struct Word:
     int right[3]
     int left_sibling, right_sibling
     int first, last  # The edges of its subtree so far.
-    int previous, next, next_tag, next_closed, next_predicate
+    int previous, next, next_tag, next_closed, next_predicate, next_agreeing
     int behind  # The next word of the buffer.
     int label
     int left_label[3]
@@ -29,12 +29,11 @@ cdef struct Word:
     int stacked  # One bit for each stack that holds it.
     int component
     int guide_first, guide_last  # Its outermost dependents in the guide's tree.
-    int row
+    int node
+    const uint32_t* row  # Its attributes.
 
 cdef struct State:
     Word* words
-    const uint32_t* rows  # The attributes of node `w` start at `rows[words[w].row * width]`.
-    int width
     int n, root, none
     int top[2]
     int plane

@@ -13,6 +13,7 @@ from nversion.corpus.spelling import folded
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, quoted, unknown
+from nversion.learning._strings import hash_exact
 from nversion.learning.attributes import ABSENT_VALUE, ATTRIBUTES, ROOT_VALUE, WORD_ATTRIBUTES, attribute_rows
 from nversion.learning.templates import MAX_ATOMS, Templates
 from nversion.parsers.transition._features import Extractor
@@ -22,7 +23,7 @@ PAIRS = ("distance", "side", "agree", "link", "connected", "guide", "guide_waits
 # The fields of `Word`: first those that lead to another word, then those that hold a value.
 STEPS = (
     *("head", "left1", "left2", "left3", "right1", "right2", "right3", "left_sibling", "right_sibling"),
-    *("first", "last", "previous", "next", "next_tag", "next_closed", "next_predicate", "behind"),
+    *("first", "last", "previous", "next", "next_tag", "next_closed", "next_predicate", "next_agreeing", "behind"),
 )
 _VALUES = (
     *("deprel", "left1.deprel", "left2.deprel", "left3.deprel", "right1.deprel", "right2.deprel", "right3.deprel"),
@@ -30,8 +31,9 @@ _VALUES = (
 )
 FIELDS = STEPS + _VALUES
 
-# A row of attributes starts with two of the parser's own.
-_OWN = ("tag_class", "category")
+# A row of attributes starts with three of the parser's own.
+_OWN = ("tag_class", "concord", "category")
+_NO_VALUE = hash_exact(["|"])[0]
 _CLOSED, _PREDICATE = 1, 2
 _BUFFER = {f"b{depth}": "b0" + ".behind" * depth for depth in range(1, 6)}
 _MAX_STEPS = 240
@@ -59,11 +61,14 @@ class TagClasses:
         """The attributes of each word, then of the dummy root and of a word that is not there."""
         shared = attribute_rows(batch, guide)
         rows = np.empty((batch.n_words + 2, len(_OWN) + shared.shape[1]), np.uint32)
+        rows[:-2, len(_OWN) :], rows[-2], rows[-1] = shared, ROOT_VALUE, ABSENT_VALUE
         classes = [_CLOSED * (tag in self.closed) + _PREDICATE * (tag == self.predicate) for tag in batch.upos.values]
-        upos, case, verbform = (shared[:, ATTRIBUTES.index(name)] for name in ("upos", "case", "verbform"))
+        upos, case, gender, number, verbform = (
+            rows[:-2, column_of(name)] for name in ("upos", "case", "gender", "number", "verbform")
+        )
         rows[:-2, 0] = np.array(classes, np.uint32).take(batch.upos.codes)
-        rows[:-2, 1] = upos + 3 * case + 5 * verbform
-        rows[:-2, 2:], rows[-2], rows[-1] = shared, ROOT_VALUE, ABSENT_VALUE
+        rows[:-2, 1] = (case + 3 * gender + 5 * number) * ((case != _NO_VALUE) | (gender != _NO_VALUE))
+        rows[:-2, 2] = upos + 3 * case + 5 * verbform
         return rows
 
 

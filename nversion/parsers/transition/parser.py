@@ -8,6 +8,7 @@ from nversion.arrays import Mask
 from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
+from nversion.learning._cascade import Cascade
 from nversion.learning._scorer import Scorer
 from nversion.learning.weights import Weights
 from nversion.parsers.transition._beam import Beam
@@ -24,10 +25,16 @@ MAX_BEAM = 64
 # A move that had no rival counts as this sure, in units of the weights' scale.
 _LARGEST_MARGIN = 1000
 
+# The scorers of one kind of decision: the screen, if there is one, and the main one.
+Stages = tuple[Scorer | None, Scorer]
+
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Everything about a transition parser but its weights."""
+    """Everything about a transition parser but its weights.
+
+    The first `screened_moves` and `screened_labels` templates are those of the screens, which settle easy decisions.
+    """
 
     system: str
     root: Root
@@ -37,6 +44,8 @@ class Design:
     tag_classes: TagClasses
     guided: bool = False
     reconstruction: Reconstruction | None = None
+    screened_moves: int = 0
+    screened_labels: int = 0
 
     def __post_init__(self) -> None:
         kind = SYSTEMS.get(self.system)
@@ -44,7 +53,12 @@ class Design:
             raise ValueError(f"there is no such transition system as this {self.system!r}")
         if self.reconstruction and len(self.reconstruction.head_final) != len(self.scheme.names):
             raise ValueError("the reconstruction does not fit the labels")
-        for templates in (self.move_templates, self.label_templates):
+        for templates, screened in (
+            (self.move_templates, self.screened_moves),
+            (self.label_templates, self.screened_labels),
+        ):
+            if not 0 <= screened <= len(templates):
+                raise ValueError("a screen has more templates than there are")
             extractor(templates, self.guided)
 
     @property
@@ -57,7 +71,7 @@ class Design:
             return system(self.root == "first", self.scheme.single_root, True, self.reconstruction.has_sides)
         return system(self.root == "first", self.scheme.single_root)
 
-    def engine(self, batch: Batch, aim: Trees | None, guide: Trees | None, moves: Scorer, labels: Scorer) -> Engine:
+    def engine(self, batch: Batch, aim: Trees | None, guide: Trees | None, moves: Stages, labels: Stages) -> Engine:
         """Set the parser to work on a batch. `aim` has the gold arcs in training, and the kept arcs in parsing."""
         if self.guided and guide is None:
             raise ValueError("a version that revises another needs that version's trees")
@@ -73,7 +87,11 @@ class Design:
         columns = column_of("upos"), column_of("guide_head")
         sentences = Sentences(rows, batch.offsets, heads, classes, self.root == "first", *columns)
         features = extractor(self.move_templates, self.guided), extractor(self.label_templates, self.guided)
-        return Engine(self.transitions(), sentences, *features, moves, labels, self.allowed_labels.astype(np.uint8))
+        cascades = (
+            Cascade(*moves, self.screened_moves, len(self.move_templates)),
+            Cascade(*labels, self.screened_labels, len(self.label_templates)),
+        )
+        return Engine(self.transitions(), sentences, *features, *cascades, self.allowed_labels.astype(np.uint8))
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,17 +103,29 @@ class TransitionParser:
     labels: Weights
     beam: int = 1
     unreachable: int = 0
+    move_screen: Weights | None = None
+    label_screen: Weights | None = None
 
     def __post_init__(self) -> None:
         classes = self.design.transitions().n_moves, self.design.allowed_labels.shape[1]
         if (self.moves.n_classes, self.labels.n_classes) != classes:
             raise ValueError("the weights do not fit the moves and labels")
+        screened = self.design.screened_moves, self.design.screened_labels
+        for screen, n_templates, n_classes in zip(
+            (self.move_screen, self.label_screen), screened, classes, strict=True
+        ):
+            if (screen.n_classes if screen else 0) != (n_classes if n_templates else 0):
+                raise ValueError("a screen does not fit its templates and classes")
+        if self.beam > 1 and self.move_screen:
+            raise ValueError("beam search cannot use a screen for its moves")
         if not 1 <= self.beam <= (1 if SYSTEMS[self.design.system].links else MAX_BEAM):
             raise ValueError("the beam's width is out of range")
 
     def parse(self, batch: Batch, kept: Trees | None = None, guide: Trees | None = None) -> Trees:
         design = self.design
-        engine = design.engine(batch, kept, guide, self.moves.scorer(), self.labels.scorer())
+        engine = design.engine(
+            batch, kept, guide, stages(self.move_screen, self.moves), stages(self.label_screen, self.labels)
+        )
         parse = Parse(engine, *Beam(engine, self.beam).search()) if self.beam > 1 else Parse(engine)
         limits = np.array([self.moves.scale, self.labels.scale], np.float32) * _LARGEST_MARGIN
         margins = np.minimum(parse.margins, limits)
@@ -104,3 +134,7 @@ class TransitionParser:
         else:
             trees = Trees(np.ascontiguousarray(parse.ends[:, 0]), parse.labels, design.scheme.names, margins)
         return design.scheme.mend(trees, batch.offsets, kept)
+
+
+def stages(screen: Weights | None, main: Weights) -> Stages:
+    return screen.scorer() if screen else None, main.scorer()

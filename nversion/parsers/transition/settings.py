@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from nversion.corpus.scheme import Scheme
 from nversion.errors import NVersionError, unknown
 from nversion.parsers.settings import Lesson, VersionSettings, check_range
 from nversion.parsers.transition.features import TagClasses, extractor
@@ -11,6 +12,9 @@ from nversion.parsers.transition.systems import SYSTEMS, Root
 from nversion.parsers.transition.templates import fitted, named_templates, with_tag
 from nversion.parsers.transition.training import Learner, train_parser
 from nversion.parsers.transition.undirected import Reconstruction
+
+# With fewer training words, the weights are few enough to be fetched quickly, and a screen only costs accuracy.
+_SCREEN_FROM = 50_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +29,7 @@ class TransitionSettings(VersionSettings):
     trust_root: bool = False
     root: Root | None = None
     pseudo_projective: bool | None = None
+    screen: bool | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -52,23 +57,60 @@ class TransitionSettings(VersionSettings):
     def design(self, lesson: Lesson) -> Design:
         treebank = lesson.treebank
         moves, labels = (fitted(templates, treebank.batch) for templates in self._templates())
+        move_screen, label_screen = (fitted(templates, treebank.batch) for templates in self._screens(lesson.scheme))
         if isinstance(start := lesson.start, TransitionParser):
             # The weights to start from know their own templates, which must come first.
-            moves = tuple(dict.fromkeys(start.design.move_templates + moves))
-            labels = tuple(dict.fromkeys(start.design.label_templates + labels))
-            return replace(start.design, move_templates=moves, label_templates=labels)
-        reconstruction = Reconstruction.learn(self.undirected, self.trust_root, treebank) if self.undirected else None
-        root, guided = self.root or SYSTEMS[self.system].roots[0], self.revises is not None
-        return Design(self.system, root, lesson.scheme, moves, labels, TagClasses.learn(treebank), guided, reconstruction)
+            design = start.design
+            moves, labels = _joined(design.move_templates, moves), _joined(design.label_templates, labels)
+            screened_moves, screened_labels = design.screened_moves, design.screened_labels
+            if self.learner != "perceptron":
+                screened_labels = 0
+            if self.learner != "perceptron" or self.beam > 1:
+                screened_moves = 0
+        else:
+            reconstruction = (
+                Reconstruction.learn(self.undirected, self.trust_root, treebank) if self.undirected else None
+            )
+            root, guided = self.root or SYSTEMS[self.system].roots[0], self.revises is not None
+            design = Design(
+                self.system, root, lesson.scheme, moves, labels, TagClasses.learn(treebank), guided, reconstruction
+            )
+            moves, labels = _joined(move_screen, moves), _joined(label_screen, labels)
+            screened_moves, screened_labels = len(move_screen), len(label_screen)
+        return replace(
+            design,
+            move_templates=moves,
+            label_templates=labels,
+            screened_moves=screened_moves,
+            screened_labels=screened_labels,
+        )
 
     def train(self, lesson: Lesson) -> TransitionParser:
         return train_parser(self.design(lesson), lesson, self.learner, self.beam, self.epochs)
 
     def _templates(self) -> tuple[list[str], list[str]]:
-        chosen = {"reverse": self.direction == "reverse", "guide": self.revises, "undirected": self.undirected}
-        variants = [variant for variant, wanted in chosen.items() if wanted]
-        sets = [*SYSTEMS[self.system].templates, *(["undirected"] if self.undirected else [])]
         moves = list(self.features)
         if isinstance(self.features, str):
-            moves = named_templates(sets if self.features == "rich" else ["basic"], variants)
-        return [*moves, *self.extra_features], list(self.label_features) or named_templates(["label"], variants)
+            moves = self._named(self._sets if self.features == "rich" else ["basic"])
+        return [*moves, *self.extra_features], list(self.label_features) or self._named(["label"])
+
+    def _screens(self, scheme: Scheme) -> tuple[list[str], list[str]]:
+        """Only the default templates come with screens, and only the perceptron learns beyond one."""
+        # The scheme counts the whole treebank, so that the parsers of its folds are all alike.
+        wanted = scheme.counts.sum() >= _SCREEN_FROM if self.screen is None else self.screen
+        if self.learner != "perceptron" or not wanted:
+            return [], []
+        moves = [f"{name}-screen" for name in self._sets] if self.features == "rich" and self.beam == 1 else []
+        return self._named(moves), self._named([] if self.label_features else ["label-screen"])
+
+    @property
+    def _sets(self) -> list[str]:
+        return [*SYSTEMS[self.system].templates, *(["undirected"] if self.undirected else [])]
+
+    def _named(self, sets: list[str]) -> list[str]:
+        chosen = {"reverse": self.direction == "reverse", "guide": self.revises, "undirected": self.undirected}
+        return named_templates(sets, [variant for variant, wanted in chosen.items() if wanted])
+
+
+def _joined(first: tuple[str, ...], others: tuple[str, ...]) -> tuple[str, ...]:
+    return first + tuple(template for template in others if template not in first)

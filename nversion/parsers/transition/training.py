@@ -1,81 +1,127 @@
 """Learning a transition parser's weights."""
 
-import os
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from nversion import progress
+from nversion.arrays import Ints
 from nversion.learning._scorer import Perceptron
 from nversion.learning.exported import fit_classes
 from nversion.learning.weights import Weights, bits_for
 from nversion.parsers.settings import Lesson
-from nversion.parsers.transition import _greedy
 from nversion.parsers.transition._beam import Beam
+from nversion.parsers.transition._greedy import Training
 from nversion.parsers.transition._oracle import Derivations
-from nversion.parsers.transition.parser import Design, TransitionParser
+from nversion.parsers.transition.parser import Design, Stages, TransitionParser, stages
 
 Learner = Literal["perceptron", "svm", "maxent"]
-X = lambda k, v: float(os.environ.get(k, v))
 
 _EPOCHS = 10
-_MOVE_MARGIN, _LABEL_MARGIN, _BEAM_MARGIN = X("MM", 60), X("LM", 30), X("BM", 60)
-_DROPOUT = X("DO", 0.15)
-_EXPLORATION = X("EX", 0.9)
-# Table entries for each training word. More would spare few collisions, and cost speed and size.
-_MOVE_ROOM, _LABEL_ROOM = X("MR", 96), X("LR", 64)
+# Before beam training, greedy passes learn the labels. Their move weights are then thrown away.
+_LABEL_EPOCHS = 6
+_EXPLORATION = 0.9
+_SCREEN_ROOM, _MOST_SCREEN_BITS = 8, 18
 _MOST_BITS = 22
 _SENTENCES_AT_ONCE = 500
 
 
+class _Regime(NamedTuple):
+    margin: float
+    dropout: float
+    room: int  # Table entries for each training word. More would spare few collisions, and cost speed and size.
+
+
+_MOVES, _BEAM_MOVES, _LABELS = _Regime(60, 0.15, 96), _Regime(40, 0.1, 96), _Regime(30, 0.15, 64)
+
+
+class _Start(NamedTuple):
+    """The weights to continue from, and how many templates they have: in the screen, and in all."""
+
+    screen: Weights | None
+    main: Weights
+    n_screened: int
+    n_templates: int
+
+
+class _Learner:
+    """The weights of one kind of decision, while they are learned.
+
+    They correct those of `start`, and keep its screen, if that has as many templates as the one that is wanted.
+    """
+
+    def __init__(self, lesson: Lesson, regime: _Regime, n_classes: int, n_screened: int, start: _Start | None) -> None:
+        n_words = lesson.treebank.batch.n_words
+        self.screen: Perceptron | Weights | None = None
+        self.prior: Weights | None = None
+        self.known = 0
+        if start and start.n_screened == n_screened:
+            self.screen, self.prior, self.known = start.screen, start.main, start.n_templates - n_screened
+        elif n_screened:
+            self.screen = Perceptron(bits_for(n_words * _SCREEN_ROOM, _MOST_SCREEN_BITS), n_classes, 0, 0, 0)
+        bits, prior = bits_for(n_words * regime.room, _MOST_BITS), self.prior.scorer() if self.prior else None
+        self.main = Perceptron(
+            bits, n_classes, regime.margin, regime.dropout, lesson.seed + n_classes, prior, self.known
+        )
+
+    def stages(self) -> Stages:
+        return self.screen.scorer() if isinstance(self.screen, Weights) else self.screen, self.main
+
+    def weights(self) -> tuple[Weights | None, Weights]:
+        screen, n_classes = self.screen, self.main.n_classes
+        if isinstance(screen, Perceptron):
+            screen = Weights.quantized(screen.averaged(), n_classes)
+        return screen, Weights.quantized(self.main.averaged(), n_classes, self.prior, self.known)
+
+
 def train_parser(design: Design, lesson: Lesson, learner: Learner, beam: int, epochs: int | None) -> TransitionParser:
     batch, epochs = lesson.treebank.batch, epochs or _EPOCHS
-    n_moves, n_labels = design.transitions().n_moves, design.allowed_labels.shape[1]
-    move_prior, label_prior = _priors(lesson, learner)
-    moves = _perceptron(batch.n_words * _MOVE_ROOM, n_moves, _MOVE_MARGIN, lesson.seed, *move_prior)
-    labels = _perceptron(batch.n_words * _LABEL_ROOM, n_labels, _LABEL_MARGIN, lesson.seed + 1, *label_prior)
-    engine = design.engine(batch, lesson.treebank.trees, lesson.guide, moves, labels)
+    moves, labels = _move_learner(design, lesson, _MOVES), _label_learner(design, lesson)
+    engine = design.engine(batch, lesson.treebank.trees, lesson.guide, moves.stages(), labels.stages())
     gold = Derivations(engine, examples=learner != "perceptron")
     unreachable = int(np.count_nonzero(gold.missed))
     if learner != "perceptron":
         with progress.task(f"training {lesson.name}", 2) as advance:
-            move_weights = fit_classes(learner, gold.move_features, gold.moves, n_moves, lesson.seed)
+            move_weights = fit_classes(learner, gold.move_features, gold.moves, moves.main.n_classes, lesson.seed)
             advance(1)
-            label_weights = fit_classes(learner, gold.label_features, gold.labels, n_labels, lesson.seed)
+            label_weights = fit_classes(learner, gold.label_features, gold.labels, labels.main.n_classes, lesson.seed)
         return TransitionParser(design, move_weights, label_weights, beam, unreachable)
 
     random = np.random.default_rng(lesson.seed)
 
-    def shuffled() -> list[np.ndarray]:
+    def shuffled() -> list[Ints]:
         order = random.permutation(batch.n_sentences).astype(np.int32)
         return np.split(order, range(_SENTENCES_AT_ONCE, len(order), _SENTENCES_AT_ONCE))
 
-    greedy_epochs = epochs if beam == 1 else int(X("GE", 5))
+    greedy = Training(engine)
+    greedy_epochs = epochs if beam == 1 else min(epochs, _LABEL_EPOCHS)
     with progress.task(f"training {lesson.name}", batch.n_sentences * (greedy_epochs + epochs * (beam > 1))) as advance:
         for epoch in range(greedy_epochs):
             for part in shuffled():
-                _greedy.train(engine, part, _EXPLORATION if epoch else 0)
+                greedy.learn(part, _EXPLORATION if epoch else 0)
                 advance(len(part))
-        label_weights = Weights.quantized(labels.averaged(), n_labels, *label_prior)
+        label_screen, label_weights = labels.weights()
         if beam > 1:
-            if X("FRESH", 0):
-                moves = _perceptron(batch.n_words * _MOVE_ROOM, n_moves, _BEAM_MARGIN, lesson.seed, *move_prior)
-            search = Beam(design.engine(batch, lesson.treebank.trees, lesson.guide, moves, label_weights.scorer()), beam)
+            moves = _move_learner(design, lesson, _BEAM_MOVES)
+            learned = stages(label_screen, label_weights)
+            search = Beam(design.engine(batch, lesson.treebank.trees, lesson.guide, moves.stages(), learned), beam)
             for _ in range(epochs):
                 for part in shuffled():
                     search.train(part)
                     advance(len(part))
-    move_weights = Weights.quantized(moves.averaged(), n_moves, *move_prior)
-    return TransitionParser(design, move_weights, label_weights, beam, unreachable)
+    move_screen, move_weights = moves.weights()
+    return TransitionParser(design, move_weights, label_weights, beam, unreachable, move_screen, label_screen)
 
 
-def _priors(lesson: Lesson, learner: Learner) -> tuple[tuple[Weights | None, int], tuple[Weights | None, int]]:
-    """The move and label weights to start from, each with the number of templates that it knows."""
-    start = lesson.start
-    if not isinstance(start, TransitionParser) or learner != "perceptron":
-        return (None, 0), (None, 0)
-    return (start.moves, len(start.design.move_templates)), (start.labels, len(start.design.label_templates))
+def _move_learner(design: Design, lesson: Lesson, regime: _Regime) -> _Learner:
+    start = None
+    if isinstance(old := lesson.start, TransitionParser):
+        start = _Start(old.move_screen, old.moves, old.design.screened_moves, len(old.design.move_templates))
+    return _Learner(lesson, regime, design.transitions().n_moves, design.screened_moves, start)
 
 
-def _perceptron(room: float, classes: int, margin: float, seed: int, prior: Weights | None, known: int) -> Perceptron:
-    return Perceptron(bits_for(room, _MOST_BITS), classes, margin, _DROPOUT, seed, prior.scorer() if prior else None, known)
+def _label_learner(design: Design, lesson: Lesson) -> _Learner:
+    start = None
+    if isinstance(old := lesson.start, TransitionParser):
+        start = _Start(old.label_screen, old.labels, old.design.screened_labels, len(old.design.label_templates))
+    return _Learner(lesson, _LABELS, design.allowed_labels.shape[1], design.screened_labels, start)
