@@ -10,6 +10,7 @@ import shlex
 import shutil
 import sys
 import tomllib
+from dataclasses import fields
 from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
@@ -24,10 +25,11 @@ from nversion.commands.app import app
 from nversion.corpus.download import RELEASE
 from nversion.corpus.head_rules import HeadRules
 from nversion.corpus.repositories import repository_of
+from nversion.parsers.settings import VersionSettings
 from nversion.pipeline.proposal import Proposal
-from nversion.pipeline.recipe import Recipe
+from nversion.pipeline.recipe import Recipe, RouteSettings, TrainingSettings
 from nversion.routing.patterns import PATTERN_KEYS, Patterns
-from nversion.tables import Document, shipped
+from nversion.tables import Document, shipped, to_toml
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
@@ -175,6 +177,14 @@ def test_each_shipped_recipe_loads_and_is_in_the_manual(name):
 def test_each_shipped_pattern_file_loads_and_is_in_the_manual(name):
     check_specialists(Recipe.read("fast"), Patterns.read(name))
     assert f"`{name}`" in prose(DOCS / "patterns.md")
+
+
+@pytest.mark.parametrize("table", [VersionSettings, RouteSettings, TrainingSettings])
+def test_the_page_of_recipes_has_each_key_with_its_default(table):
+    text = prose(DOCS / "recipes.md").replace("`", "")
+    for key in fields(table):
+        default = f" {to_toml(key.default)} |" if isinstance(key.default, str | int | float) else ""
+        assert f"\n| {key.name} |{default}" in text
 
 
 def commands_under(command, name="nversion"):
