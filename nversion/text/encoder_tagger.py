@@ -76,7 +76,7 @@ def train_encoder_tagger(batch: Batch, settings: EncoderSettings, seed: int = 0,
     columns = annotated_columns(batch)
     main = next((column for column in ("upos", "xpos") if column in columns), None)
     tagset, gold = Tagset.learn(batch, ~blanks(batch.column(main)) if main else np.ones(batch.n_words, np.bool_))
-    epochs = int(np.clip(round(2 * (batch.n_words / 160_000) ** -0.5), 2, 10))
+    epochs = int(np.clip(round(3 * (batch.n_words / 160_000) ** -0.5), 2, 10))
     shapes, random = _shapes(inputs, len(tagset), _SIZE), np.random.default_rng(seed % 2**64)
     with _hardware.one_thread(), progress.task(name, epochs * batch.n_words) as advance:
         weights = train_network(batch, tagset, gold, inputs, words, shapes, epochs, random, advance)
