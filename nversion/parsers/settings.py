@@ -16,7 +16,7 @@ class Lesson:
 
     The treebank's labels index `scheme.names`, and any of its heads and labels may be unknown. `guide` has held-out
     trees of the version that this one revises. `name` is for progress messages. `start` is a trained version to
-    continue from, for the systems that can.
+    continue from, for the systems that can. Some can use several `threads`, which never changes the result.
     """
 
     treebank: Treebank
@@ -25,6 +25,7 @@ class Lesson:
     seed: int = 0
     guide: Trees | None = None
     start: Version | None = None
+    threads: int = 1
 
 
 @dataclass(frozen=True, kw_only=True)

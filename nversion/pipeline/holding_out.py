@@ -118,7 +118,7 @@ def held_out_for(model: Trained, material: Material, seed: int, workers: Workers
     recipe, gold = Recipe.parse(model.recipe), material.treebank.trees.renamed(model.scheme.names)
     batch = material.batch
     if model.tagger is not None:
-        batch = tag_out_of_fold(tagger_trainer(recipe, seed), batch, recipe.training.folds, workers)[1]
+        batch = tag_out_of_fold(tagger_trainer(recipe, seed, workers.threads), batch, recipe.training.folds, workers)[1]
     material = Material(material.sources, Treebank(batch, gold), material.convention, material.base, ())
     own = {name: version for name, version in model.ensemble.versions.items() if isinstance(version, OwnVersion)}
     jackknife = cross_validate(recipe, material, model.scheme, own, recipe.training.held_out or STUDY_WORDS, seed)

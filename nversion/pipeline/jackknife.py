@@ -75,7 +75,7 @@ class Jackknife:
             jobs = {
                 (name, fold): job
                 for name in stage
-                for fold, job in self._jobs(name, name in everywhere, finals).items()
+                for fold, job in self._jobs(name, name in everywhere, finals, workers.threads).items()
             }
             for (name, fold), (version, trees) in zip(jobs, workers.run(list(jobs.values())), strict=True):
                 self._file(name, fold, version, trees)
@@ -107,10 +107,10 @@ class Jackknife:
             assert trees is not None
             self._guides[name] = trees
 
-    def _jobs(self, name: str, everywhere: bool, finals: bool) -> dict[int | None, Callable[[], Fitted]]:
+    def _jobs(self, name: str, everywhere: bool, finals: bool, threads: int) -> dict[int | None, Callable[[], Fitted]]:
         """By fold, with the final version under None."""
-        settings, lesson, folds, held = self.settings[name], self._lesson(name), self.division.folds, self.division.held
-        guide = self.parses.get(settings.revises or "")
+        settings, folds, held = self.settings[name], self.division.folds, self.division.held
+        lesson, guide = replace(self._lesson(name), threads=threads), self.parses.get(settings.revises or "")
         if settings.trains_once and held.any() and not everywhere:
             return {None: partial(_fit, settings, lesson, ~held, held, guide, keep=True)}
         jobs: dict[int | None, Callable[[], Fitted]] = {}

@@ -21,10 +21,10 @@ from nversion.text.tagger import TAG_COLUMNS, Tagger
 Trainer = Callable[..., Tagger]
 
 
-def tagger_trainer(recipe: Recipe, seed: int) -> Trainer:
+def tagger_trainer(recipe: Recipe, seed: int, threads: int) -> Trainer:
     encoder = next((settings for settings in recipe.versions.values() if isinstance(settings, EncoderSettings)), None)
     if encoder is not None and recipe.training.tagger != "linear":
-        return partial(train_encoder_tagger, settings=encoder, seed=seed)
+        return partial(train_encoder_tagger, settings=encoder, seed=seed, threads=threads)
     if recipe.training.tagger == "encoder":
         with recipe.document.blaming("training"):
             raise NVersionError('tagger = "encoder" needs a version with system = "encoder"')

@@ -62,7 +62,7 @@ class Training:
         words, expectations = self._held_out_words(material, dev, proposal), Expectations.learn(material.batch)
         tokenizer = tagger = None
         if self.text:
-            trainer = tagger_trainer(recipe, self.seed)
+            trainer = tagger_trainer(recipe, self.seed, self.workers.threads)
             tokenizer = train_tokenizer(material.passages, self.seed)
             tagger, batch = tag_out_of_fold(trainer, material.batch, recipe.training.folds, self.workers)
             material, dev = material.with_batch(batch), dev and dev.with_batch(retagged(tagger, dev.batch))

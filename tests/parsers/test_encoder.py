@@ -21,8 +21,10 @@ from tests import trees
 from tests.encoders import forget_vectors, tiny_settings, use_precision
 
 
-def train(treebank, guide=None, seed=0, **keys):
-    lesson = Lesson(treebank, Scheme.learn(treebank.trees, treebank.batch.offsets), seed=seed, guide=guide)
+def train(treebank, guide=None, seed=0, threads=1, **keys):
+    lesson = Lesson(
+        treebank, Scheme.learn(treebank.trees, treebank.batch.offsets), seed=seed, guide=guide, threads=threads
+    )
     return tiny_settings(**keys).train(lesson)
 
 

@@ -28,7 +28,6 @@ class EncoderSettings(VersionSettings):
     size: int = 128
     depth: int = 2
     networks: int = 1
-    threads: int = 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -41,25 +40,24 @@ class EncoderSettings(VersionSettings):
         check_range("size", self.size, 8, 1024)
         check_range("depth", self.depth, 1, 8)
         check_range("networks", self.networks, 1, 16)
-        check_range("threads", self.threads, 1, 256)
 
     @property
     def trains_once(self) -> bool:
         return True
 
     def study(
-        self, batch: Batch, kinds: tuple[str, ...], name: str, guide: Trees | None = None
+        self, batch: Batch, kinds: tuple[str, ...], name: str, threads: int, guide: Trees | None = None
     ) -> tuple[Inputs, Words]:
         """What a network with these kinds of symbol reads, and the training words in that form."""
         if not batch.n_words:
             raise NVersionError(f"{name} needs at least one sentence to learn from")
         encoder = Encoder.find(self.encoder, self.encoder_revision, self.layers)
-        vectors, symbols = encoder.study(batch, name, self.threads), Symbols.learn(batch, kinds, _RAREST_SYMBOL, guide)
+        vectors, symbols = encoder.study(batch, name, threads), Symbols.learn(batch, kinds, _RAREST_SYMBOL, guide)
         return Inputs.learn(encoder, vectors, symbols), Words(vectors, symbols.of(batch, guide))
 
     def train(self, lesson: Lesson) -> EncoderParser:
         batch = lesson.treebank.batch
-        inputs, words = self.study(batch, _KINDS, lesson.name, lesson.guide)
+        inputs, words = self.study(batch, _KINDS, lesson.name, lesson.threads, lesson.guide)
         from nversion.parsers.encoder._hardware import side_by_side
         from nversion.parsers.encoder._training import train_network
 
@@ -68,5 +66,5 @@ class EncoderSettings(VersionSettings):
         randoms = np.random.default_rng(lesson.seed % 2**64).spawn(self.networks)
         with progress.task(lesson.name, self.networks * epochs * batch.n_words) as advance:
             work = partial(train_network, lesson, inputs, words, shapes, epochs, advance)
-            networks = tuple(side_by_side(work, randoms, self.threads))
+            networks = tuple(side_by_side(work, randoms, lesson.threads))
         return EncoderParser(inputs, lesson.scheme, self.size, self.depth, lesson.guide is not None, networks)
