@@ -5,7 +5,7 @@ A table has `2 ** bits + padding(n_classes)` entries, which `Weights` checks. No
 
 import numpy as np
 
-from libc.stdint cimport int8_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, uint32_t
 from libc.string cimport memcpy, memset
 
 
@@ -22,6 +22,25 @@ cdef extern from "_rows.h" nogil:
 
 def padding(int n_classes):
     return n_classes + ROW_BLOCK
+
+
+cdef void add_four_bytes(const int8_t* table, int shift, const uint32_t* features, int n_features, int n_classes,
+                         float scale, float* scores) noexcept nogil:
+    """For at most four classes, where a vector load would often reach into a second cache line for nothing.
+
+    The weights are made unsigned, and summed two at a time in the halves of an integer.
+    """
+    cdef uint32_t row, even = 0, odd = 0
+    cdef const unsigned char* at
+    cdef int f, c
+    for f in range(n_features):
+        at = <const unsigned char*>table + (features[f] >> shift)
+        row = (at[0] | <uint32_t>at[1] << 8 | <uint32_t>at[2] << 16 | <uint32_t>at[3] << 24) ^ 0x80808080u
+        even += row & 0x00FF00FFu
+        odd += (row >> 8) & 0x00FF00FFu
+    for c in range(n_classes):
+        row = (odd if c & 1 else even) >> (8 * (c & 2))
+        scores[c] += scale * (<int>(row & 0xFFFFu) - 128 * n_features)
 
 
 cdef class Scorer:
@@ -43,6 +62,8 @@ cdef class Scorer:
     cdef void add(self, const uint32_t* features, int n_features, float* scores) noexcept nogil:
         if self.n_classes == 1:
             add_single_bytes(&self.table[0], self.shift, features, n_features, 1, self.scale, scores)
+        elif self.n_classes <= 4:
+            add_four_bytes(&self.table[0], self.shift, features, n_features, self.n_classes, self.scale, scores)
         elif self.n_classes <= 8:
             add_narrow_bytes(&self.table[0], self.shift, features, n_features, self.n_classes, self.scale, scores)
         else:
@@ -54,6 +75,11 @@ cdef class Scorer:
         cdef const int8_t* table = &self.table[0]
         for f in range(n_features):
             PREFETCH(table + (features[f] >> shift))
+        if self.n_classes > 8:
+            # Most wide rows end in the next cache line.
+            table += (self.n_classes - 1) | (ROW_BLOCK - 1)
+            for f in range(n_features):
+                PREFETCH(table + (features[f] >> shift))
 
     def score_rows(self, const uint32_t[:, ::1] features):
         """The score of every class for each row of feature hashes."""

@@ -56,7 +56,10 @@ def fit_classes(
             with _LIBLINEAR:
                 weights = quietly_fit(model.set_params(random_state=seed % 2**32), matrix, targets).coef_
         else:
-            weights = quietly_fit(LogisticRegression(C=0.5, fit_intercept=False, max_iter=60), matrix, targets).coef_
+            model = LogisticRegression(
+                C=0.2, solver="saga", fit_intercept=False, max_iter=10, random_state=seed % 2**32
+            )
+            weights = quietly_fit(model, matrix, targets).coef_
         if len(classes) == 2:
             weights = np.concatenate([-weights, weights]) / 2
     rows, columns = np.nonzero(np.abs(weights) >= np.abs(weights).max(initial=0) / 254)

@@ -113,7 +113,7 @@ class _Tables:
         if atom in ("move", "plane"):
             return 2, (PAIRS.index(atom), 0, 0)
         if call := re.fullmatch(r"(\w+)\((.*),(.*)\)", atom):
-            if call[1] not in PAIRS:
+            if call[1] not in PAIRS[:-2]:
                 raise NVersionError(unknown("function", call[1], PAIRS[:-2]))
             return 2, (PAIRS.index(call[1]), self._node(call[2]), self._node(call[3]))
         # The label of a link is kept at both ends, because an undirected link has no dependent to keep it.
