@@ -1,13 +1,11 @@
 """`nversion demo`."""
 
 import sys
-import warnings
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from nversion.commands import console, info
-from nversion.errors import NVersionWarning
 
 if TYPE_CHECKING:
     from conllu import TokenList
@@ -27,11 +25,10 @@ def demo(sentence: Annotated[str | None, typer.Argument(help="A sentence to pars
 
     from nversion import sample, train
 
-    print("1. Training a forward and a reverse parser, a tagger and a specialist on a small model-labelled treebank.")
+    print("1. Training a tagger, two parsers and a specialist on a small model-labelled treebank.")
+    print("   The general parser is kept simple on purpose, so that it has a recurring error to mend.")
     print(f"   The rule sends the noun of each with-phrase to the specialist:\n\n{sample.PATTERNS.read_text('utf-8')}")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NVersionWarning)
-        model = train(sample.TRAIN, recipe=sample.RECIPE, patterns=sample.PATTERNS, text=True, force=True)
+    model = train(sample.TRAIN, recipe=sample.RECIPE, patterns=sample.PATTERNS, text=True)
     info.print_training(model.info())
 
     gold = conllu.parse(sample.TEST.read_text("utf-8"))
