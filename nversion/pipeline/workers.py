@@ -4,21 +4,23 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from nversion.errors import NVersionError
 from nversion.parsers.settings import check_range
+
+if TYPE_CHECKING:
+    from nversion.pipeline.cluster import Cluster
 
 S = TypeVar("S")
 T = TypeVar("T")
 R = TypeVar("R")
 
 MAX_JOBS = 1024
-_CONNECTION_SECONDS = 20
 # Shards for each worker thread in one round. Rounds keep results from piling up before a slow reader.
 _ROUND = 16
 
@@ -44,8 +46,8 @@ class Workers:
 
         if self.scheduler is None:
             return Parallel(self.threads, backend="threading", batch_size=1)(delayed(job)() for job in jobs)
-        with self._cluster() as (parallel, _):
-            return parallel(delayed(job)() for job in jobs)
+        with self._cluster() as cluster:
+            return cluster.run(jobs)
 
     def stream(self, work: Callable[[S, T], R], shared: S, items: Iterable[T]) -> Iterator[R]:
         """`work(shared, item)` for each item, in order, reading only a little ahead.
@@ -81,35 +83,14 @@ class Workers:
             pool.shutdown(wait=False, cancel_futures=True)
 
     def _on_cluster(self, work: Callable[[S, T], R], shared: S, items: Iterator[T]) -> Iterator[R]:
-        from joblib import delayed
+        with self._cluster() as cluster, cluster.sharing(shared) as key:
+            while batch := list(islice(items, _ROUND * cluster.threads)):
+                yield from cluster.map(work, key, batch)
 
-        with self._cluster(shared) as (parallel, client):
-            while batch := list(islice(items, _ROUND * max(sum(client.nthreads().values()), 1))):
-                # An item rides inside its function. As an argument it would be left with one worker, and lost with it.
-                yield from parallel(delayed(partial(_with_item, work, item))(shared) for item in batch)
-
-    @contextmanager
-    def _cluster(self, *shared: object) -> Iterator[tuple[Any, Any]]:
-        """joblib on the cluster, where each worker has been sent the `shared` objects."""
-        from joblib import Parallel, parallel_config
-
+    def _cluster(self) -> "AbstractContextManager[Cluster]":
         try:
-            from distributed import Client, KilledWorker
+            from nversion.pipeline.cluster import connected
         except ImportError:
             remedy = 'Install the extra "cluster": in a checkout, pip install ".[cluster]"'
             raise NVersionError(f"a scheduler needs Dask. {remedy}") from None
-        with ExitStack() as stack:
-            try:
-                client = stack.enter_context(Client(self.scheduler, timeout=_CONNECTION_SECONDS))
-                client.wait_for_workers(1, timeout=_CONNECTION_SECONDS)
-            except (OSError, ValueError) as error:
-                raise NVersionError(f"{self.scheduler}: no Dask scheduler with a worker answers: {error}") from None
-            stack.enter_context(parallel_config("dask", scatter=list(shared) or None))
-            try:
-                yield stack.enter_context(Parallel(-1, batch_size=1, pre_dispatch="all")), client
-            except KilledWorker as error:
-                raise NVersionError(f"{self.scheduler}: the workers keep dying: {error}") from None
-
-
-def _with_item(work: Callable[[S, T], R], item: T, shared: S) -> R:
-    return work(shared, item)
+        return connected(str(self.scheduler))

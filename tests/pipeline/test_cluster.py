@@ -1,0 +1,108 @@
+"""A real scheduler and two worker processes, all on loopback."""
+
+import io
+import json
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+
+import nversion
+from nversion import NVersionError
+from nversion.corpus import decoding
+from nversion.corpus.reader import in_memory
+from nversion.pipeline import workers
+from tests import processes
+from tests.toys import BLIND, MEALS, SIGHTED, TWO_FOLDS, WITH, bytes_of, file_of, meal_model, meals, parsed
+
+distributed = pytest.importorskip("distributed")
+
+TEXT = meals(1000)
+# Each worker notes when a model arrives.
+COUNTING = """
+import os
+from nversion.pipeline.parsing import Parsing
+
+def arrived(self, state):
+    self.__dict__.update(state)
+    with open({log!r}, "a") as log:
+        print(os.getpid(), file=log)
+
+Parsing.__setstate__ = arrived
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """The scheduler's address, the workers' processes, and the log of arrivals."""
+    folder = tmp_path_factory.mktemp("cluster")
+    contact, log = folder / "scheduler.json", folder / "arrivals"
+    (folder / "counting.py").write_text(COUNTING.format(log=str(log)))
+    with ExitStack() as stack:
+
+        def dask(*arguments):
+            local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+            command = [sys.executable, "-m", "dask", *arguments, *local, "--scheduler-file", contact]
+            process = subprocess.Popen(command, env=processes.ENVIRONMENT, cwd=folder, stderr=subprocess.DEVNULL)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        dask("scheduler", "--port", "0")
+        own = [dask("worker", "--no-nanny", "--nthreads", "1", "--preload", folder / "counting.py") for _ in range(2)]
+        processes.wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, processes.PATIENCE)
+        yield address, own, log
+
+
+@pytest.fixture(autouse=True)
+def small_shards(monkeypatch):
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 8000)
+    monkeypatch.setattr(workers, "_ROUND", 5)
+
+
+def test_parsing_gives_the_local_bytes_and_sends_each_worker_the_model_once(cluster):
+    address, own, log = cluster
+    log.write_text("")
+    assert parsed(meal_model(), TEXT, scheduler=address, explain=True) == parsed(meal_model(), TEXT, explain=True)
+    assert sorted(map(int, log.read_text().split())) == sorted(worker.pid for worker in own)
+
+
+def test_a_fault_or_a_warning_on_a_worker_reaches_the_user(cluster):
+    bad = TEXT + "1\toops\n"
+    with pytest.raises(NVersionError, match=f"input, line {bad.count(chr(10))}: "):
+        parsed(meal_model(), bad, scheduler=cluster[0])
+    with pytest.warns(nversion.NVersionWarning, match="skipped a sentence"):
+        assert parsed(meal_model(), bad, scheduler=cluster[0], skip_bad=True).endswith("1\toops\n\n")
+
+
+def test_training_gives_the_local_model(cluster):
+    recipe = file_of(BLIND + SIGHTED + TWO_FOLDS + WITH, "recipe.toml")
+    model = nversion.train(file_of(MEALS, "train.conllu"), recipe=recipe, scheduler=cluster[0])
+    assert bytes_of(model) == bytes_of(nversion.train(file_of(MEALS, "train.conllu"), recipe=recipe))
+
+
+def test_an_address_that_is_none_is_refused():
+    with pytest.raises(NVersionError, match="no Dask scheduler"):
+        parsed(meal_model(), scheduler="nonsense://127.0.0.1")
+
+
+def test_a_worker_may_be_killed_midway(cluster, monkeypatch):
+    """This comes last, since it leaves the cluster with one worker."""
+    address, own, _ = cluster
+    submit, submitted = distributed.Client.submit, []
+
+    def killing(*arguments, **options):
+        future = submit(*arguments, **options)
+        submitted.append(future.key)
+        if len(submitted) == 15:
+            own[0].kill()
+        return future
+
+    monkeypatch.setattr(distributed.Client, "submit", killing)
+    meal_model().parse_file(in_memory(TEXT), output := io.BytesIO(), scheduler=address)
+    assert own[0].wait(processes.PATIENCE) != 0
+    assert output.getvalue().decode() == parsed(meal_model(), TEXT)
