@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 import warnings
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -65,11 +65,24 @@ def main(arguments: list[str] | None = None) -> None:
         with warnings.catch_warnings(), progress.shown(console.Bars().task):
             warnings.simplefilter("always", NVersionWarning)
             warnings.showwarning = lambda message, *where, **more: console.tell(f"warning: {message}")
-            app(arguments, prog_name="nversion")
+            try:
+                app(arguments, prog_name="nversion")
+            finally:
+                sys.stdout.flush()
     except BrokenPipeError:
-        # Python flushes standard output once more as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
+        _fail()
+    except MemoryError:
+        _fail("out of memory; try fewer --jobs, or a smaller recipe")
     except (NVersionError, OSError) as error:
-        console.tell(f"error: {error}")
-        sys.exit(1)
+        _fail(error)
+
+
+def _fail(cause: object = None) -> NoReturn:
+    if cause is not None:
+        console.tell(f"error: {cause}")
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python would try once more as it exits, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(1)

@@ -81,8 +81,8 @@ def _entry(signature: str, folder: Path, source: Path, target: Path) -> str:
         read = source.stat()
     except OSError as error:
         raise NVersionError(f"{source}: {error.strerror}") from None
-    written = target.stat().st_size if target.is_file() else None
-    return json.dumps([target.relative_to(folder).as_posix(), signature, read.st_size, read.st_mtime_ns, written])
+    stamps = [(each.st_size, each.st_mtime_ns) for each in ([read, target.stat()] if target.is_file() else [read])]
+    return json.dumps([target.relative_to(folder).as_posix(), signature, stamps])
 
 
 def _prepare(folders: set[Path]) -> None:
