@@ -2,10 +2,11 @@
 
 import os
 import re
+import sys
 import tomllib
 import types
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import cache
@@ -89,7 +90,7 @@ def find_file(name: str | os.PathLike[str], folder: str, kind: str) -> Path:
     raise NVersionError(f"{name}: no such file, and {unknown(f'shipped {kind}', str(name), choices)}")
 
 
-def check_keys(table: Mapping[str, object], valid: typing.Collection[str]) -> None:
+def check_keys(table: Mapping[str, object], valid: Collection[str]) -> None:
     for key in table:
         if key not in valid:
             raise BadKey(key, unknown("key", key, valid))
@@ -138,13 +139,19 @@ def fits(value: object, annotation: Any) -> bool:
     if origin is tuple:
         if not isinstance(value, tuple):
             return False
-        kinds = arguments[:1] * len(value) if arguments[-1] is ... else arguments
-        return len(kinds) == len(value) and all(map(fits, value, kinds))
+        if arguments[-1] is ...:
+            return _all_fit(value, arguments[0])
+        return len(arguments) == len(value) and all(map(fits, value, arguments))
     if origin is dict:
-        return isinstance(value, dict) and all(fits(item, arguments[1]) for item in value.values())
-    if annotation in (int, float):
-        return isinstance(value, int | annotation) and not isinstance(value, bool)
+        return isinstance(value, dict) and _all_fit(value.values(), arguments[1])
+    if annotation in (int, float) and isinstance(value, int):
+        return not isinstance(value, bool) and abs(value) <= sys.float_info.max
     return annotation is Any or isinstance(value, origin or annotation)
+
+
+def _all_fit(values: Collection[object], annotation: Any) -> bool:
+    """Most long lists are of words, which need no look one by one."""
+    return (annotation is str and set(map(type, values)) <= {str}) or all(fits(item, annotation) for item in values)
 
 
 def table_text(header: str, table: Table) -> str:

@@ -103,7 +103,10 @@ class Passage:
             row[:] = column.codes + len(strings)
             strings += [value.encode() for value in column.values]
         targets, bounds = np.array(sorted(placed), np.int32), offsets_of([len(string) for string in strings])
-        return _table.rewrite(self.data, self.cells, targets, codes, b"".join(strings), bounds)
+        joined = b"".join(strings)
+        if b"\t" in joined or b"\n" in joined or b"\r" in joined:
+            raise NVersionError(f"{self.source}: a label or tag that was to be written has a tab or a line break")
+        return _table.rewrite(self.data, self.cells, targets, codes, joined, bounds)
 
     def annotations(self, name: str) -> Column:
         """DEPS or MISC, without the PHEAD and PDEPREL that CoNLL-X keeps there: they describe the old tree."""

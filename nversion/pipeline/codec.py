@@ -3,6 +3,7 @@
 import hashlib
 import tomllib
 import typing
+from collections.abc import Collection
 from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib import import_module
@@ -36,11 +37,15 @@ def encode(value: object, arrays: Arrays) -> Any:
     if isinstance(value, dict):
         return {"table": {key: encode(item, arrays) for key, item in value.items()}}
     if is_dataclass(value):
-        stored = {name: encode(getattr(value, name), arrays) for name in _stored_fields(type(value))}
-        return {"kind": _kind_names()[f"{type(value).__module__}.{type(value).__name__}"], "fields": stored}
+        kind: Any = type(value)
+        stored = {name: encode(getattr(value, name), arrays) for name in _stored_fields(kind)}
+        return {"kind": _kind_names()[f"{kind.__module__}.{kind.__name__}"], "fields": stored}
     if isinstance(value, np.generic):
         return value.item()
-    if value is None or isinstance(value, str | int | float):
+    if isinstance(value, str):
+        # A file's name may have bytes that are no text.
+        return value if value.isascii() else value.encode(errors="replace").decode()
+    if value is None or isinstance(value, int | float):
         return value
     raise TypeError(f"a model cannot hold a {type(value).__name__}")
 
@@ -48,17 +53,27 @@ def encode(value: object, arrays: Arrays) -> Any:
 def decode(data: Any, arrays: Arrays) -> Any:
     """Raises ValueError, or one of Python's errors for ill-formed data, unless every part is sound."""
     match data:
+        case str():
+            return _texts([data])[0]
+        case list() if set(map(type, data)) <= {str}:
+            return _texts(data)
         case list():
             return tuple(decode(item, arrays) for item in data)
         case {"array": name}:
             return arrays[name]
         case {"table": items}:
-            return {key: decode(item, arrays) for key, item in items.items()}
+            return {key: decode(items[key], arrays) for key in _texts(items.keys())}
         case {"kind": name, "fields": items}:
             return _build(name, {key: decode(item, arrays) for key, item in items.items()})
         case dict():
             raise ValueError("a part is of no known form")
     return data
+
+
+def _texts(strings: Collection[str]) -> tuple[str, ...]:
+    """JSON can spell half a surrogate pair, which could never be written out."""
+    "".join(strings).encode()
+    return tuple(strings)
 
 
 def _build(name: str, values: dict[str, Any]) -> object:
@@ -79,6 +94,7 @@ def _has_dtype(array: NDArray[Any], annotation: Any) -> bool:
     return all(np.issubdtype(array.dtype, scalar) for scalar in scalars if scalar in np.sctypeDict.values())
 
 
+@cache
 def _stored_fields(kind: Any) -> tuple[str, ...]:
     return tuple(each.name for each in fields(kind) if each.init and each.metadata.get("stored", True))
 

@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 from dataclasses import is_dataclass
 from pkgutil import resolve_name
 
@@ -7,10 +8,11 @@ import pytest
 
 import nversion
 from nversion import NVersionError
+from nversion.corpus.reader import in_memory
 from nversion.pipeline.codec import kinds
 from nversion.pipeline.model_file import FORMAT, sealed
 from tests.models.menagerie import TEXT, menagerie
-from tests.toys import NEW_SAMPLE, bytes_of, meal_model, parsed, sample_model, saved
+from tests.toys import ALONE, MEALS, NEW_SAMPLE, bytes_of, file_of, meal_model, parsed, sample_model, saved
 
 
 @pytest.mark.parametrize("make", [menagerie, sample_model])
@@ -59,6 +61,28 @@ def test_a_damaged_model_is_refused_by_name(damage, cause, tmp_path):
     (tmp_path / "my.model").write_bytes(damage(bytes_of(meal_model())))
     with pytest.raises(NVersionError, match=f"my.model: .*{cause}"):
         nversion.load(tmp_path / "my.model")
+
+
+@pytest.mark.parametrize(
+    ("sound", "altered", "cause"),
+    [
+        (rb'"guided":false', rb'"guided":true', "revises another"),
+        (rb'"revises":{"table":{.*?}', rb'"revises":{"table":{}', "revises another"),
+        (rb'"NOUN"', rb'"NO\\tUN"', "has a tab"),
+        (rb'"nsubj"', rb'"\\ud800"', "damaged"),
+        (rb'("Voting".*?"weights":\[)[^,]*', rb"\g<1>" + b"9" * 400, "damaged"),
+    ],
+    ids=range(5),
+)
+def test_what_fuzzing_found_is_refused(sound, altered, cause, tmp_path):
+    (tmp_path / "model").write_bytes(resealed(bytes_of(menagerie()), lambda text: re.sub(sound, altered, text)))
+    with pytest.raises(NVersionError, match=cause):
+        parsed(nversion.load(tmp_path / "model"), TEXT, text=True)
+
+
+def test_a_treebank_may_have_a_name_that_is_no_text():
+    model = nversion.train(in_memory(MEALS, "caf\udce9"), recipe=file_of(ALONE))
+    assert nversion.load(saved(model)).info()["sources"] == ("caf?",)
 
 
 def test_a_model_tells_its_recipe_rules_and_record_but_no_path():

@@ -12,7 +12,7 @@ RULE = 'name = "b"\nword = { form = "b" }\nuse = "flip"'
 
 
 def judged(n_wrong, n_right, *rules, forced=()):
-    """`flip` changes the label of each "b", which the base tree has wrong in so many sentences, and right in so many."""
+    """`flip` changes the label of each "b", which the base tree has `n_wrong` times wrong."""
     n = n_wrong + n_right
     scene = scene_of(*["a/x/0/y b/x/1/x"] * n)
     gold = Trees.of([0, 1] * n, ["y", "y"] * n_wrong + ["y", "x"] * n_right)

@@ -8,6 +8,7 @@ import numpy as np
 
 from nversion.corpus.batch import Batch
 from nversion.corpus.trees import Trees
+from nversion.errors import NVersionError
 from nversion.learning.weights import Weights
 from nversion.parsers.decoders import LONGEST_EXACT
 from nversion.parsers.graph._search import Search
@@ -43,7 +44,7 @@ class GraphParser:
 
     def parse(self, batch: Batch, kept: Trees | None = None, guide: Trees | None = None) -> Trees:
         if self._guided and guide is None:
-            raise ValueError("this version revises another, and needs its trees")
+            raise NVersionError("this version revises another, and needs its trees")
         fixed = np.ascontiguousarray((Trees.unknown(batch.n_words) if kept is None else kept).heads)
         check_arcs(batch, fixed)
         scheme, nodes = self.labeller.scheme, nodes_of(batch, guide if self._guided else None)

@@ -8,6 +8,7 @@ from nversion.arrays import Mask
 from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
+from nversion.errors import NVersionError
 from nversion.learning._cascade import Cascade
 from nversion.learning._scorer import Scorer
 from nversion.learning.weights import Weights
@@ -74,7 +75,7 @@ class Design:
     def engine(self, batch: Batch, aim: Trees | None, guide: Trees | None, moves: Stages, labels: Stages) -> Engine:
         """Set the parser to work on a batch. `aim` has the gold arcs in training, and the kept arcs in parsing."""
         if self.guided and guide is None:
-            raise ValueError("a version that revises another needs that version's trees")
+            raise NVersionError("a version that revises another needs that version's trees")
         if any(trees is not None and len(trees) != batch.n_words for trees in (aim, guide)):
             raise ValueError("the trees do not fit the batch")
         heads = classes = None

@@ -1,0 +1,17 @@
+import lzma
+
+import pytest
+
+import nversion
+from nversion.pipeline.model_file import FORMAT
+from tests.models.menagerie import parses, stored
+from tests.toys import bare
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_model_of_every_format_loads_and_parses_as_it_did(version, tmp_path):
+    packed, *paths = stored(version)
+    data, expected = lzma.decompress(packed.read_bytes()), tuple(path.read_text("utf-8") for path in paths)
+    assert data.startswith(b"nversion model %d\n" % version)
+    (tmp_path / "model").write_bytes(data)
+    assert parses(nversion.load(tmp_path / "model"), bare(expected[0])) == expected
