@@ -25,7 +25,6 @@ def report(recipe, treebanks):
     ]
     costs = [cost_of(model) for model in models]
     rows.append(["training, CPU seconds", *(round(cost.cpu) for cost in costs)])
-    rows.append(["training, wall seconds", *(round(cost.wall) for cost in costs)])
     rows.append(["training, peak MB", *(cost.megabytes for cost in costs)])
     rows.append(["model, MB", *(f"{model.stat().st_size / 1e6:.1f}" for model in models)])
     print_table([f"`{recipe}`", *treebanks], rows)
