@@ -31,7 +31,7 @@ class ArcFeatures:
     def __init__(self, templates: Sequence[str], extra_names: Sequence[str] = ()) -> None:
         self._templates, self._n_extras = Templates.compile(templates), len(extra_names)
         self._sources = np.array([_source(atom, extra_names) for atom in self._templates.atoms], np.int32)
-        self._addresses = np.unique(self._sources[:, 1])
+        self._addresses = np.flatnonzero(np.bincount(self._sources[:, 1])).astype(np.int32)
         self.needs_guide = needs_guide(atom for atom in self._templates.atoms if atom not in extra_names)
 
     def hashes(

@@ -6,7 +6,6 @@ import os
 import re
 from pathlib import Path
 
-import numpy as np
 import safetensors.numpy
 from safetensors import SafetensorError
 
@@ -50,10 +49,7 @@ def load(path: str | os.PathLike[str]) -> Trained:
     if int(first[1]) < 1 or checksum != _checksum(manifest, weights):
         raise NVersionError(f"{path}: the model is cut short or altered, since its checksum is wrong; copy it again")
     try:
-        arrays = safetensors.numpy.load(weights)
-        del weights
-        # numpy's own allocations are aligned, and lie on huge pages where the system has them.
-        model = decode(json.loads(manifest), {name: np.array(arrays.pop(name)) for name in list(arrays)})
+        model = decode(json.loads(manifest), safetensors.numpy.load(weights))
         if not isinstance(model, Trained):
             raise ValueError("it holds something else")
     except _ILL_FORMED as error:

@@ -43,7 +43,7 @@ def swap(scene: Scene, routes: Routes, answer: Answerer, single_root: bool) -> R
     if not len(words):
         return Routed(Trees(base.heads, base.labels, base.names, margins), routes, rule_of, refused)
 
-    names = list(dict.fromkeys(routes.rules[index].use for index in np.unique(rules).tolist()))
+    names = list(dict.fromkeys(routes.rules[index].use for index in np.flatnonzero(np.bincount(rules)).tolist()))
     answers = [answer(name, routes.using(name)).renamed(base.names) for name in names]
     owners = np.array([names.index(rule.use) if rule.use in names else 0 for rule in routes.rules], np.int32)[rules]
     subtrees = np.array([rule.swap == "subtree" for rule in routes.rules], np.uint8)[rules]

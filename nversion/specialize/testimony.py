@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -51,8 +52,7 @@ class Testimony:
         return tuple(dict.fromkeys(each))
 
     def features(self, templates: tuple[str, ...]) -> ArcFeatures:
-        own = (f"v{i}.{atom}" for i in range(len(self.grades)) for atom in _VERSION_ATOMS)
-        return ArcFeatures(templates, (*_ATOMS, *own))
+        return _compiled(templates, len(self.grades))
 
     def hashes(
         self,
@@ -86,3 +86,9 @@ class Testimony:
         ):
             extras[:, column] = values
         return self.features(templates).hashes(batch, tree, words, heads, extras)
+
+
+@lru_cache(maxsize=64)
+def _compiled(templates: tuple[str, ...], n_versions: int) -> ArcFeatures:
+    own = (f"v{i}.{atom}" for i in range(n_versions) for atom in _VERSION_ATOMS)
+    return ArcFeatures(templates, (*_ATOMS, *own))
