@@ -1,6 +1,7 @@
 """What is raised, or warned, when the fault is in what the user gave."""
 
 import difflib
+import unicodedata
 import warnings
 from collections.abc import Iterable
 
@@ -24,9 +25,18 @@ def warn(message: str) -> None:
 def unknown(kind: str, name: str, valid: Iterable[str]) -> str:
     """Say that `name` is no `kind`, with the nearest valid spelling and the choices."""
     choices = list(valid)
-    nearest = difflib.get_close_matches(name, choices, n=1, cutoff=0.5)
-    hint = f"; did you mean {nearest[0]!r}?" if nearest else "."
+    hint = "." if (meant := nearest(name, choices)) is None else f"; did you mean {meant!r}?"
     return f"unknown {kind} {quoted(name)}{hint} Valid: {', '.join(choices) or 'none'}"
+
+
+def nearest(name: str, valid: Iterable[str], likeness: float = 0.5) -> str | None:
+    """The most like of the valid names, whatever the case or width of the letters."""
+    plain = {_plain(choice): choice for choice in valid}
+    return next((plain[match] for match in difflib.get_close_matches(_plain(name), plain, 1, likeness)), None)
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def quoted(text: str) -> str:

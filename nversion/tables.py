@@ -21,6 +21,12 @@ Table = dict[str, Any]
 
 _PLAIN = {bool: "true or false", int: "a whole number", float: "a number", str: "a string", dict: "a table"}
 _HEADER = re.compile(r"\s*\[\[?([^\]]*)\]")
+# What text brings with it when it is copied from a page.
+_PASTED = {
+    "[“”‘’]": "write straight quotes, not curly ones",
+    r"[^\S \t]": "write plain spaces, not no-break or wide ones",
+    "^```": "remove the code fence",
+}
 
 
 class BadKey(NVersionError):
@@ -47,8 +53,8 @@ class Document:
             found = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error), re.DOTALL)
             line = int(found[2]) if found and found[2] else self.text.count("\n")
             cause = f"not valid TOML: {found[1] if found else error}"
-            if re.search("[“”‘’]", self.text.split("\n")[line - 1]):
-                cause += "; write straight quotes, not curly ones"
+            written = self.text.split("\n")[line - 1]
+            cause += next((f"; {remedy}" for sign, remedy in _PASTED.items() if re.search(sign, written)), "")
             raise at_line(self.source, line, cause) from None
 
     @contextmanager

@@ -34,6 +34,11 @@ def tiny_settings(**keys):
     return EncoderSettings(**{"encoder": str(tiny_encoder()), "size": 32, "depth": 1, "epochs": 12, **keys})
 
 
+def tiny_keys():
+    """The same for a recipe, with less training."""
+    return f"system = 'encoder'\nencoder = '{tiny_encoder()}'\nsize = 16\ndepth = 1\nnetworks = 1\nepochs = 2"
+
+
 def forget_vectors(monkeypatch, recent_bytes=1 << 20):
     from nversion.parsers.encoder import pretrained
 

@@ -19,4 +19,4 @@ CFLAGS="-fsanitize=address -fno-omit-frame-pointer" LDFLAGS=-fsanitize=address "
 # Python is not built with the sanitizer, so its library is loaded first. C++ extensions need theirs to be there too.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc NVERSION_FUZZ_ROUNDS=${NVERSION_FUZZ_ROUNDS:-2000} \
-    "$python" -m pytest -q --capture=sys "$@"
+    "$python" -m pytest -q --capture=no "$@"

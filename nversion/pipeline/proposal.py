@@ -1,10 +1,9 @@
 """The rules that are to be tried, and the specialists that must be trained for them."""
 
-import difflib
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from nversion.errors import NVersionError, unknown
+from nversion.errors import NVersionError, nearest, unknown
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import Rule, free_name
 from nversion.specialize.settings import specialist_settings
@@ -39,7 +38,7 @@ class Proposal:
         names = [*known, *declared]
         for file in files:
             for rule in file.rules:
-                is_slip = difflib.get_close_matches(rule.use.lower(), names, 1, _LIKENESS) and len(rule.use) > 3
+                is_slip = nearest(rule.use, names, _LIKENESS) and len(rule.use) > 3
                 if rule.use not in names and is_slip:
                     with file.blaming(rule):
                         remedy = f"For a new specialist, add the table [specialist.{rule.use}]"

@@ -5,7 +5,7 @@ import pytest
 import nversion
 from nversion.parsers.encoder.parser import EncoderParser
 from nversion.text.encoder_tagger import EncoderTagger
-from tests.encoders import tiny_encoder
+from tests.encoders import tiny_keys
 from tests.pipeline.test_given import assert_kept, scrambled
 from tests.toys import BLIND, MEALS, NEW_MEALS, SIGHTED, TWO_FOLDS, WITH, all_trees, errors, first, parsed, saved, train
 
@@ -13,8 +13,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::nversion.errors.NVersionWarning
 
 
 def encoder(name, more=""):
-    sizes = "size = 16\ndepth = 1\nnetworks = 1\nepochs = 2"
-    return f"[version.{name}]\nsystem = 'encoder'\nencoder = '{tiny_encoder()}'\n{sizes}\n{more}\n"
+    return f"[version.{name}]\n{tiny_keys()}\n{more}\n"
 
 
 def reloaded(recipe, **options):

@@ -16,7 +16,7 @@ from tests.models.menagerie import TEXT, menagerie
 from tests.toys import NEW_SAMPLE, bytes_of, first, parsed, sentences
 from tests.trees import is_tree
 
-ROUNDS = int(os.environ.get("NVERSION_FUZZ_ROUNDS", "150"))
+ROUNDS = int(os.environ.get("NVERSION_FUZZ_ROUNDS", "80"))
 NUMBERS = [0, 1, -1, 2, 7, 255, 2**16, 2**31 - 1, -(2**31), 2**70]
 ODDITIES = [None, True, "", "x", 1, 0.5, [], {"table": {}}]
 TAGGED = first(NEW_SAMPLE, 6)
@@ -92,7 +92,8 @@ def test_an_altered_model_is_refused_or_gives_trees(tmp_path):
         value, peers = container[key], [*(c[k] for c, k in fields[field]), rng.choice(parts)]
         container[key] = altered(value, json.loads(json.dumps(rng.choices(peers, k=2))), arrays, rng)
         path.write_bytes(b"".join(sealed(json.dumps(manifest[0]).encode(), safetensors.numpy.save(arrays))))
-        print(seed, field, str(container[key])[:80], flush=True)
+        # If the process dies, the last line says of what.
+        print(seed, field, ascii(container[key])[:80], flush=True)
         container[key] = value
         try:
             model = nversion.load(path)

@@ -5,8 +5,8 @@ import pytest
 import nversion
 from nversion import NVersionError
 from nversion.parsers.catalog import FAMILIES
-from nversion.pipeline.recipe import Recipe
 from nversion.tables import shipped
+from tests.encoders import tiny_keys
 from tests.toys import (
     ALONE,
     BLIND,
@@ -37,11 +37,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::nversion.errors.NVersionWarning
 
 
 @pytest.mark.parametrize("name", shipped("specialists"))
-def test_shipped_recipes_are_sound(name):
-    recipe = Recipe.read(name)
-    recipe.check()
-    assert "general" in recipe.versions
-    assert recipe.pattern_files()
+def test_every_shipped_recipe_trains_and_parses_a_very_long_sentence(name):
+    text = shipped("specialists")[name].read_text("utf-8")
+    if 'system = "encoder"' in text:
+        text = text.replace('system = "encoder"', tiny_keys())
+    assert all_trees(parsed(train(text, first(MEALS, 6), force=True), long_sentence(5000)))
 
 
 @pytest.mark.parametrize("system", [system for system in FAMILIES if system != "encoder"])
@@ -107,9 +107,10 @@ def test_a_chain_of_revisers_in_any_order(revision, system):
             QUICK + WITH.replace('use = "with"', 'use = "revrse"'),
             "line 12: rule 'with-phrase': unknown version or spec",
         ),
+        (QUICK + WITH.replace('use = "with"', 'use = "ｒｅｖｅｒｓｅ"'), "did you mean 'reverse'"),
         (QUICK + WITH + "[specialist.reverse]", "line 13: specialist 'reverse': a version or specialist has that name"),
     ],
-    ids=range(22),
+    ids=range(23),
 )
 def test_a_mistake_in_a_recipe_is_refused_with_its_line(recipe, message):
     with pytest.raises(NVersionError, match=f"recipe.toml, .*{re.escape(message)}"):

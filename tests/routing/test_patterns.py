@@ -15,7 +15,7 @@ SOUND = '[[rule]]\nname = "first"\nword = { form = "de" }\nuse = "reverse"\n\n'
         ('head = { form = { regexp = "a" } }', "did you mean 'regex'?"),
         ("head = { within = 2 }", "unknown key 'within'"),
         ('swap = "subtre"', "did you mean 'subtree'?"),
-        ('target = "Head"', "did you mean 'head'?"),
+        ('target = "HEAD"', "did you mean 'head'?"),
         ('child = { side = "rigth" }', "did you mean 'right'?"),
         ("left = { within = 0 }", "at least 1"),
         ('left = { within = "6" }', "a whole number"),
@@ -51,13 +51,15 @@ def test_a_mistake_is_given_with_its_file_line_and_rule(line, cause):
         (SOUND.replace("[[rule]]", "[rule]"), "line 1: .* double brackets"),
         (SOUND + "[[rules]]\n", "line 6: unknown key 'rules'; did you mean 'rule'"),
         (SOUND.replace('"de"', "“de”"), "line 3: not valid TOML.* straight quotes"),
+        (SOUND.replace("use = ", "use =\u00a0"), "line 4: not valid TOML.* plain spaces"),
+        (f"```toml\n{SOUND}```\n", "line 1: not valid TOML.* code fence"),
         (SOUND + "x = [", "line 6: not valid TOML"),
         ("x = " + "[" * 5000, "nested too deeply"),
         ("[specialist]\nkind = 1\n", r"line 1: .*\[specialist.NAME\]"),
         ("[[rule]]\n" * (MAX_RULES + 1), "more rules than the limit"),
         ("# Nothing yet.\n", r"no \[\[rule\]\]"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_a_faulty_file_is_refused(text, message, tmp_path):
     (tmp_path / "my.toml").write_text(text, "utf-8")
