@@ -82,8 +82,8 @@ class Arbiter:
         options = _options(shortlist, scene, testimony, known, hashes)
         is_gold = options == labels[:, None]
         rows, places = np.nonzero((options >= 0) & ~is_gold & is_gold.any(axis=1, keepdims=True))
-        pairs = (rows, labels[rows]), (rows, options[rows, places])
-        label_weights = fit_ranker(hashes, *pairs, len(scheme.names), seed, testimony.are_votes(label_templates))
+        rivals = (rows, labels[rows]), (rows, options[rows, places])
+        label_weights = fit_ranker(hashes, *rivals, len(scheme.names), seed, testimony.are_votes(label_templates))
         return Arbiter(scheme, testimony, head_templates, label_templates, head_weights, label_weights, shortlist)
 
     def answer(self, scene: Scene, words: Mask) -> Trees:
