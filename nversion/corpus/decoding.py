@@ -19,6 +19,7 @@ Source = str | os.PathLike[str] | IO[bytes]
 
 BLOCK_BYTES = 1 << 20
 MAX_LINE_BYTES = 1 << 20
+MAX_TOML_BYTES = 1 << 22
 
 _COMPRESSIONS: dict[tuple[bytes, ...], Any] = {
     (b"\x1f\x8b",): gzip,
@@ -43,21 +44,26 @@ def name_of(source: Source) -> str:
     return str(getattr(source, "name", "input"))
 
 
-def read_text(source: Source, encoding: str | None = None, limit: int = 1 << 22) -> str:
-    """The whole of a small file, such as a recipe."""
+def read_toml(source: Source) -> str:
+    """The text of a recipe, a pattern file or head rules. No option names the encoding of these."""
     data = b""
-    for block in blocks(source, encoding):
+    for block in blocks(source, remedy="save it as UTF-8"):
         data += block
-        if len(data) > limit:
-            raise NVersionError(f"{name_of(source)}: the file is larger than the limit of {limit:,} bytes")
+        if len(data) > MAX_TOML_BYTES:
+            raise NVersionError(f"{name_of(source)}: the file is larger than the limit of {MAX_TOML_BYTES:,} bytes")
     return data.decode()
 
 
-def blocks(source: Source, encoding: str | None = None, long_lines: bool = False) -> Iterator[bytes]:
+def blocks(
+    source: Source,
+    encoding: str | None = None,
+    long_lines: bool = False,
+    remedy: str = "name its encoding with --encoding",
+) -> Iterator[bytes]:
     """Valid UTF-8 without byte-order marks, in blocks of whole lines that each end in LF.
 
     A line past `MAX_LINE_BYTES` is refused. With `long_lines` it is cut between characters instead, and only a
-    block that does not end in LF shows it.
+    block that does not end in LF shows it. `remedy` is what to do about a file that is read in the wrong encoding.
     """
     name = name_of(source)
     line, warned = 1, False
@@ -67,16 +73,16 @@ def blocks(source: Source, encoding: str | None = None, long_lines: bool = False
                 raise at_line(name, line, f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes")
             if not long_lines and b"\0" in block:
                 where = line + block.count(b"\n", 0, block.index(b"\0"))
-                raise at_line(name, where, "a NUL byte: this is not text, or it needs --encoding")
+                raise at_line(name, where, f"a NUL byte: if this is text, {remedy}")
             if not block.isascii():
                 try:
                     block.decode()
                 except UnicodeDecodeError as error:
                     where = line + block.count(b"\n", 0, error.start)
                     if encoding is not None:
-                        raise at_line(name, where, f"the bytes are not {encoding}; give another --encoding") from None
+                        raise at_line(name, where, f"the bytes are not {encoding}; {remedy}") from None
                     if not warned:
-                        warn(f"{name}, line {where}: not UTF-8, so read as Windows-1252; --encoding sets another")
+                        warn(f"{name}, line {where}: not UTF-8, so read as Windows-1252; if that is wrong, {remedy}")
                     block, warned = b"\n".join(map(_as_utf8, block.split(b"\n"))), True
                 if b"\xef" in block and codecs.BOM_UTF8 in block:
                     block = _LEADING_MARKS.sub(b"", block)
@@ -84,7 +90,7 @@ def blocks(source: Source, encoding: str | None = None, long_lines: bool = False
             line += block.count(b"\n")
     except UnicodeError as error:
         seen = error.object[: error.start].count(b"\n") if isinstance(error, UnicodeDecodeError) else 0
-        cause = f"the bytes are not {getattr(error, 'encoding', encoding)}; give another --encoding"
+        cause = f"the bytes are not {getattr(error, 'encoding', encoding)}; {remedy}"
         raise at_line(name, line + seen, cause) from None
     except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
         cause = getattr(error, "strerror", None) or f"the compressed data is cut or damaged ({error})"

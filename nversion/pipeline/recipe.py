@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 
 from nversion.combine.ballot import MAX_VOTERS
 from nversion.combine.settings import CombineSettings
-from nversion.corpus.decoding import read_text
+from nversion.corpus.decoding import read_toml
 from nversion.errors import NVersionError, unknown
 from nversion.parsers.catalog import version_settings
 from nversion.parsers.settings import VersionSettings, check_range
@@ -64,7 +64,7 @@ class Recipe:
     @staticmethod
     def read(name: str | os.PathLike[str]) -> "Recipe":
         """A file, or a shipped recipe by name."""
-        return Recipe.parse(Document(str(name), read_text(find_file(name, "specialists", "recipe"))))
+        return Recipe.parse(Document(str(name), read_toml(find_file(name, "specialists", "recipe"))))
 
     @staticmethod
     def parse(document: Document) -> "Recipe":

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
-from nversion.corpus.decoding import read_text
+from nversion.corpus.decoding import read_toml
 from nversion.errors import NVersionError, unknown
 from nversion.routing.rules import Rule, check_name, rule_of
 from nversion.tables import BadKey, Document, Table, check_keys, find_file, fits, table_text, to_toml
@@ -27,7 +27,7 @@ class Patterns:
     def read(name: str | os.PathLike[str]) -> "Patterns":
         """A file, or a shipped one by name."""
         path = find_file(name, "patterns", "pattern file")
-        patterns = Patterns.parse(read_text(path), str(name))
+        patterns = Patterns.parse(read_toml(path), str(name))
         if not patterns.rules:
             raise NVersionError(f"{name}: the file has no [[rule]]")
         return patterns

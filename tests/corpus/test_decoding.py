@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from nversion.corpus import decoding
-from nversion.corpus.decoding import blocks, read_text
+from nversion.corpus.decoding import blocks, read_toml
 from nversion.corpus.reader import in_memory
 from nversion.errors import NVersionError, NVersionWarning
 
@@ -17,7 +17,7 @@ PACKERS = [gzip.compress, lzma.compress, bz2.compress]
 
 
 def decoded(data, encoding=None):
-    return read_text(in_memory(data), encoding)
+    return b"".join(blocks(in_memory(data), encoding)).decode()
 
 
 @pytest.mark.parametrize("block_bytes", [1, 2, 3, 5, 1 << 20])
@@ -61,12 +61,12 @@ def test_a_pipe_as_standard_input(monkeypatch):
     os.close(inlet)
     with open(outlet, encoding="utf-8") as pipe:
         monkeypatch.setattr(sys, "stdin", pipe)
-        assert read_text("-") == TEXT
+        assert read_toml("-") == TEXT
 
 
 def test_a_stream_of_text_is_refused_with_the_remedy():
     with pytest.raises(NVersionError, match="binary mode"):
-        read_text(io.StringIO(TEXT))
+        read_toml(io.StringIO(TEXT))
 
 
 def test_other_bytes_are_windows_1252_line_by_line_with_one_warning(monkeypatch):
@@ -99,7 +99,7 @@ def test_refusals(data, encoding, message):
 def test_paths_that_cannot_be_read(tmp_path):
     for path in (tmp_path, tmp_path / "missing"):
         with pytest.raises(NVersionError, match=path.name):
-            read_text(path)
+            read_toml(path)
 
 
 def test_lines_have_a_limit_and_the_refusal_is_quick():
@@ -120,6 +120,15 @@ def test_long_lines_are_cut_between_characters(monkeypatch):
     assert "".join(pieces) == text and max(map(len, pieces)) < 10
 
 
-def test_small_files_have_a_limit():
+def test_a_toml_file_is_not_sent_to_an_option_that_does_not_apply_to_it():
+    with pytest.warns(NVersionWarning, match="Windows-1252; if that is wrong, save it as UTF-8$"):
+        assert read_toml(in_memory(TEXT.encode("cp1252"))) == TEXT
+    for data in (b"a long line\nb\0\n", TEXT.encode("utf-16")[:-1]):
+        with pytest.raises(NVersionError, match=r"save it as UTF-8$"):
+            read_toml(in_memory(data))
+
+
+def test_a_toml_file_has_a_limit(monkeypatch):
+    monkeypatch.setattr(decoding, "MAX_TOML_BYTES", 5)
     with pytest.raises(NVersionError, match="larger than the limit of 5 bytes"):
-        read_text(in_memory(TEXT), limit=5)
+        read_toml(in_memory(TEXT))

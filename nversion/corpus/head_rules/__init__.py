@@ -1,14 +1,14 @@
 """Which child heads a phrase. The rules are data: the tables beside this file, or a user's own."""
 
 import os
-import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from nversion.corpus.decoding import Source, name_of, read_text
+from nversion.corpus.decoding import Source, name_of, read_toml
 from nversion.errors import NVersionError, quoted, unknown
+from nversion.tables import Document, Table, check_keys
 
 DEFAULT = "wsj"
 OTHERS = "*"
@@ -42,10 +42,10 @@ class HeadRules:
             source = shipped[source]
         elif isinstance(source, str) and source != "-" and not os.path.exists(source):
             raise NVersionError(f"{unknown('head rules', source, shipped)}, or the path of a file")
-        text = read_text(source)
+        table = Document(name_of(source), read_toml(source)).load()
         try:
-            return _rules(tomllib.loads(text))
-        except (tomllib.TOMLDecodeError, NVersionError, RecursionError) as error:
+            return _rules(table)
+        except NVersionError as error:
             raise NVersionError(f"{name_of(source)}: {error}") from None
 
     def head(self, phrase: str, children: Sequence[str]) -> int:
@@ -64,10 +64,8 @@ class HeadRules:
         return order[0]
 
 
-def _rules(table: dict[str, Any]) -> HeadRules:
-    for key in table:
-        if key not in (*_LISTS, "heads"):
-            raise NVersionError(unknown("key", key, (*_LISTS, "heads")))
+def _rules(table: Table) -> HeadRules:
+    check_keys(table, (*_LISTS, "heads"))
     if not isinstance(table.get("heads"), dict):
         raise NVersionError('there must be a [heads] table, with lines such as VP = "left VBD VBZ VP"')
     steps = {phrase: _steps(phrase, rule) for phrase, rule in ({OTHERS: "left"} | table["heads"]).items()}
