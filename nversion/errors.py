@@ -18,6 +18,15 @@ def at_line(source: str, line: int, cause: str) -> NVersionError:
     return NVersionError(f"{source}, line {line}: {cause}")
 
 
+def check_range(key: str, value: float | None, low: float, high: float) -> None:
+    if value is not None and not low <= value <= high:
+        raise NVersionError(f"{key} must be from {low:,} to {high:,}, not {value}")
+
+
+def missing_extra(cause: str, extra: str) -> NVersionError:
+    return NVersionError(f'{cause}. Install the extra "{extra}": in a checkout, pip install ".[{extra}]"')
+
+
 def warn(message: str) -> None:
     warnings.warn(message, NVersionWarning, stacklevel=2)
 

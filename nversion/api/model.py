@@ -21,6 +21,7 @@ from nversion.pipeline.parsing import Parsing, Shard, Tally
 from nversion.pipeline.streaming import Intake, parsed_files, tokenizer_of, with_warnings, write_file
 from nversion.pipeline.workers import Workers
 from nversion.routing.patterns import Patterns
+from nversion.specialize.specialist import kind_of
 
 if TYPE_CHECKING:
     from typing import TypedDict, Unpack
@@ -75,7 +76,7 @@ class Model:
     def info(self) -> dict[str, Any]:
         """What `nversion info --json` prints."""
         trained = self._trained
-        kinds = {name: table.get("kind", "arbiter") for name, table in trained.patterns.specialists.items()}
+        kinds = {name: kind_of(table) for name, table in trained.patterns.specialists.items()}
         return asdict(trained.record) | {
             "recipe": trained.recipe.source,
             "recipe_text": trained.recipe.text,

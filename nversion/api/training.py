@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from nversion import defaults
 from nversion.api.arguments import Annotations, FilePath, listed, treebank_files
 from nversion.api.model import Model
 from nversion.combine.combiner import Combiner
@@ -10,7 +11,7 @@ from nversion.corpus.reader import Reading
 from nversion.errors import NVersionError
 from nversion.parsers.version import Version
 from nversion.pipeline.material import Material
-from nversion.pipeline.recipe import DEFAULT_RECIPE, Recipe
+from nversion.pipeline.recipe import Recipe
 from nversion.pipeline.training import Training
 from nversion.pipeline.workers import Workers
 from nversion.routing.patterns import Patterns
@@ -19,7 +20,7 @@ from nversion.routing.patterns import Patterns
 def train(
     treebank: Annotations,
     *,
-    recipe: FilePath = DEFAULT_RECIPE,
+    recipe: FilePath = defaults.RECIPE,
     dev: "Annotations | None" = None,
     patterns: FilePath | Sequence[FilePath] | None = None,
     text: bool = False,

@@ -7,7 +7,7 @@ from typing import IO
 
 import numpy as np
 
-from nversion import progress
+from nversion import defaults, progress
 from nversion.arrays import offsets_of
 from nversion.combine.combiner import Combined
 from nversion.combine.oracle import oracle
@@ -19,7 +19,7 @@ from nversion.corpus.alignment import Follower, sound_trees
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK
 from nversion.corpus.decoding import Source, name_of
-from nversion.corpus.head_rules import DEFAULT, HeadRules
+from nversion.corpus.head_rules import HeadRules
 from nversion.corpus.output import Target, opening
 from nversion.corpus.passage import Passage
 from nversion.corpus.penn import read_any
@@ -47,7 +47,7 @@ def combine(
     sources: Sequence[Source],
     output: Target | IO[bytes] = None,
     *,
-    method: str = "mst",
+    method: str = defaults.METHOD,
     threshold: int | Sequence[int] | None = None,
     order: Sequence[int] | None = None,
     measure: Measure | None = None,
@@ -55,7 +55,7 @@ def combine(
     power: float | None = None,
     tuning: Sequence[Source] = (),
     gold: Source | None = None,
-    head_rules: Source = DEFAULT,
+    head_rules: Source = defaults.HEAD_RULES,
     format: str | None = None,
     encoding: str | None = None,
     skip_bad: bool = False,
@@ -84,7 +84,7 @@ def combine(
         raise NVersionError("the method oracle takes no threshold, order, measure, weights or power")
     files = [*sources, gold] if choice is None and gold is not None else sources
     sentences = words = fallbacks = 0
-    with opened as stream, progress.task("Combining sentences") as advance:
+    with opened as stream, progress.task("sentences combined") as advance:
         for passage, trees in _in_step(files, reading, rules, leaders=len(sources)):
             batch = passage.batch
             if choice is None:

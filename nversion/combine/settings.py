@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from nversion.combine.ballot import MAX_VOTERS
 from nversion.combine.splitting import MEASURES, Measure, are_thresholds
 from nversion.corpus.batch import MAX_WORDS
-from nversion.errors import NVersionError, unknown
-from nversion.parsers.settings import check_range
+from nversion.errors import NVersionError, check_range, unknown
 
 # The methods, and the keys that each takes besides `versions`.
 METHODS = {

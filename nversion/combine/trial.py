@@ -48,11 +48,11 @@ class Choice:
 class Trial:
     """Counts right arcs. A word with no gold head does not count, and one with no gold label counts by its head."""
 
-    def __init__(self, gold: Treebank, parses: dict[str, Trees], scored: Mask | None, convention: Convention) -> None:
+    def __init__(self, gold: Treebank, parses: dict[str, Trees], convention: Convention) -> None:
         self.batch, self._convention = gold.batch, convention
         self.gold, *trees = with_shared_names([gold.trees, *parses.values()])
         self.parses = dict(zip(parses, trees, strict=True))
-        self.scored = convention.scored(self.batch, self.gold) & (True if scored is None else scored)
+        self.scored = convention.scored(self.batch, self.gold)
         self.n_scored = count(self.scored)
         tags = tags_of(self.batch)
         self.tags = tags.values

@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import combinations
 
 from nversion import progress
-from nversion.arrays import Mask
 from nversion.combine import candidates
 from nversion.combine.settings import CombineSettings
 from nversion.combine.trial import Choice, Trial, Tried
@@ -14,8 +13,6 @@ from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
 from nversion.scoring.metrics import Convention
-
-__all__ = ["Choice", "CombineSettings", "Tried", "tune"]
 
 REPORTED = 8
 EXACT = Convention(punctuation=True, subtypes=True)
@@ -29,23 +26,22 @@ def tune(
     settings: CombineSettings,
     gold: Treebank,
     parses: dict[str, Trees],
-    scored: Mask | None = None,
     *,
     convention: Convention = EXACT,
     new_arcs: bool = False,
 ) -> Choice:
-    """The candidate with the best LAS on the words that `scored` and `convention` count; among equals, the first.
+    """The candidate with the best LAS on the words that `convention` counts; among equals, the first.
 
     `parses` has each version's held-out trees for `gold`, the general version first. They may be empty if there is
     nothing to tune. `new_arcs` is passed to `Voting`.
     """
     versions = settings.voters(list(parses))
-    trial = Trial(gold, {name: parses[name] for name in versions}, scored, convention)
+    trial = Trial(gold, {name: parses[name] for name in versions}, convention)
     if not trial.n_scored:
         if settings.needs_tuning and len(versions) > 1:
             raise NVersionError(f"the method {settings.method} is tuned on held-out words, and none has a gold head")
         return next(_candidates(settings, versions, trial, new_arcs))
-    with progress.task("Tuning the combiner") as advance:
+    with progress.task("combiners tried") as advance:
         contest = _Contest(trial, advance)
         if settings.method == "search":
             _search(settings, versions, contest, new_arcs)

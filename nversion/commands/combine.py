@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, TypeVar, cast
 
 import typer
 
+from nversion import defaults
 from nversion.commands import console
-from nversion.commands.convert import AnyFormat, HeadRulesOption
-from nversion.commands.options import Encoding, Output, SkipBad
+from nversion.commands.options import AnyFormat, Encoding, HeadRulesOption, Output, SkipBad
 from nversion.errors import NVersionError, quoted
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ def combine(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Parses of the same sentences, best first.")],
     method: Annotated[
         str, typer.Option(help="position, length, direction, ranges, linear, mst, eisner, oracle, auto or search.")
-    ] = "mst",
+    ] = defaults.METHOD,
     threshold: Annotated[
         str | None, typer.Option(metavar="N", help="Where the second file takes over. For ranges, such as 3,10.")
     ] = None,
@@ -36,7 +36,7 @@ def combine(
         typer.Option(help="A parser's output for the --gold sentences. Once for each FILE, in order."),
     ] = None,
     gold: Annotated[Path | None, typer.Option(help="Gold trees for the --tune files, or for the oracle.")] = None,
-    head_rules: HeadRulesOption = "wsj",
+    head_rules: HeadRulesOption = defaults.HEAD_RULES,
     output: Output = None,
     format: AnyFormat = None,
     encoding: Encoding = None,

@@ -5,14 +5,8 @@ from typing import Annotated
 
 import typer
 
-from nversion.commands.options import Encoding, Output, SkipBad
-
-AnyFormat = Annotated[
-    str | None, typer.Option("--format", help="conllu, conllx, malt-tab or penn. Default: told from the content.")
-]
-HeadRulesOption = Annotated[
-    str, typer.Option("--head-rules", metavar="NAME|FILE", help="For Penn trees: wsj, collins or a file of your own.")
-]
+from nversion import defaults
+from nversion.commands.options import AnyFormat, Encoding, HeadRulesOption, Output, SkipBad
 
 
 def convert(
@@ -21,7 +15,7 @@ def convert(
     to: Annotated[
         str | None, typer.Option(help="conllu, conllx or malt-tab. Default: by the output's suffix, or else conllu.")
     ] = None,
-    head_rules: HeadRulesOption = "wsj",
+    head_rules: HeadRulesOption = defaults.HEAD_RULES,
     format: AnyFormat = None,
     encoding: Encoding = None,
     skip_bad: SkipBad = False,

@@ -6,18 +6,7 @@ from typing import Annotated
 import typer
 
 from nversion.commands import console
-from nversion.commands.options import Encoding, Format, Json, SkipBad
-
-Gold = Annotated[Path, typer.Argument(help="The right trees.")]
-Punctuation = Annotated[
-    bool | None,
-    typer.Option("--punct/--no-punct", help="Score words made only of punctuation. Default: only for CoNLL-U gold."),
-]
-Subtypes = Annotated[
-    bool | None,
-    typer.Option("--subtypes/--no-subtypes", help="Tell nmod:poss from nmod. Default: except for CoNLL-U gold."),
-]
-Resampling = Annotated[int, typer.Option("--seed", min=0, help="Seeds the resampling behind intervals and p-values.")]
+from nversion.commands.options import Encoding, Format, Gold, Json, Punctuation, Resampling, SkipBad, Subtypes
 
 
 def evaluate(

@@ -31,3 +31,21 @@ Force = Annotated[bool, typer.Option("--force", help="Keep your own rules even i
 Seed = Annotated[int, typer.Option("--seed", help="The same seed and data give the same model.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="How many threads to use. Default: one for each core.")]
 Scheduler = Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+AnyFormat = Annotated[
+    str | None, typer.Option("--format", help="conllu, conllx, malt-tab or penn. Default: told from the content.")
+]
+HeadRulesOption = Annotated[
+    str, typer.Option("--head-rules", metavar="NAME|FILE", help="For Penn trees: wsj, collins or a file of your own.")
+]
+
+Gold = Annotated[Path, typer.Argument(help="The right trees.")]
+Punctuation = Annotated[
+    bool | None,
+    typer.Option("--punct/--no-punct", help="Score words made only of punctuation. Default: only for CoNLL-U gold."),
+]
+Subtypes = Annotated[
+    bool | None,
+    typer.Option("--subtypes/--no-subtypes", help="Tell nmod:poss from nmod. Default: except for CoNLL-U gold."),
+]
+Resampling = Annotated[int, typer.Option("--seed", min=0, help="Seeds the resampling behind intervals and p-values.")]

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from nversion import defaults
 from nversion.commands import console
 from nversion.commands.options import Encoding, Format, SkipBad
 
@@ -17,7 +18,9 @@ PatternFile = Annotated[str, typer.Argument(metavar="FILE", help="A pattern file
 def check(
     file: PatternFile,
     model: Annotated[Path | None, typer.Option(help="Also check that this model has all that the rules name.")] = None,
-    recipe: Annotated[str, typer.Option(metavar="NAME|FILE", help="The recipe that it will be trained with.")] = "fast",
+    recipe: Annotated[
+        str, typer.Option(metavar="NAME|FILE", help="The recipe that it will be trained with.")
+    ] = defaults.RECIPE,
 ) -> None:
     """Find the mistakes in a pattern file."""
     from nversion.pipeline import model_file
@@ -25,6 +28,7 @@ def check(
     from nversion.pipeline.recipe import Recipe
     from nversion.routing.patterns import Patterns
     from nversion.routing.rules import GENERAL
+    from nversion.specialize.specialist import kind_of
 
     patterns, tables = Patterns.read(file), {}
     if model is None:
@@ -32,7 +36,7 @@ def check(
         tables = Proposal.of([patterns, chosen.inline], chosen.names(), chosen.versions[GENERAL]).tables
     else:
         patterns.check_uses(model_file.load(model).names)
-    kinds = {name: f"to be trained ({table.get('kind', 'arbiter')})" for name, table in tables.items()}
+    kinds = {name: f"to be trained ({kind_of(table)})" for name, table in tables.items()}
     rows = [(rule.name, rule.target, rule.swap, rule.use, kinds.get(rule.use, "there")) for rule in patterns.rules]
     console.table(["rule", "target", "swap", "use", "which is"], rows)
     console.tell(f"{file}: no mistakes")

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from nversion.commands.evaluate import Gold, Punctuation, Resampling, Subtypes
-from nversion.commands.options import Encoding, Format, SkipBad
+from nversion.commands.options import Encoding, Format, Gold, Punctuation, Resampling, SkipBad, Subtypes
 
 
 def report(

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from nversion import defaults
 from nversion.commands import console, info
 from nversion.commands.options import (
     Bases,
@@ -41,9 +42,9 @@ NewModel = Annotated[Path | None, typer.Option("--output", "-o", metavar="NEW_MO
 def discover(
     files: Files,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write a pattern file here.")] = None,
-    words: Annotated[int, typer.Option(help="How many words to rank.")] = 12,
-    constructions: Annotated[int, typer.Option(help="How many constructions to rank.")] = 6,
-    recipe: RecipeName = "fast",
+    words: Annotated[int, typer.Option(help="How many words to rank.")] = defaults.WORDS,
+    constructions: Annotated[int, typer.Option(help="How many constructions to rank.")] = defaults.CONSTRUCTIONS,
+    recipe: RecipeName = defaults.RECIPE,
     base: Bases = None,
     seed: Seed = 0,
     jobs: Jobs = None,
@@ -88,7 +89,7 @@ def extract(
     cases: Annotated[
         bool, typer.Option("--cases", help="One sub-corpus for each case: label, head's tag, side.")
     ] = False,
-    recipe: RecipeName = "fast",
+    recipe: RecipeName = defaults.RECIPE,
     base: Bases = None,
     seed: Seed = 0,
     jobs: Jobs = None,

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from nversion import defaults
 from nversion.commands import console, info
 from nversion.commands.options import (
     Bases,
@@ -25,7 +26,7 @@ def train(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")],
     recipe: Annotated[
         str, typer.Option(metavar="NAME|FILE", help="fast, accurate, neural, another shipped recipe, or your own.")
-    ] = "fast",
+    ] = defaults.RECIPE,
     dev: Annotated[Path | None, typer.Option(help="Tune the combiner on this file, not by cross-validation.")] = None,
     patterns: PatternFiles = None,
     text: Annotated[bool, typer.Option("--text", help="Also learn to tokenize and tag, for `parse --text`.")] = False,

@@ -29,8 +29,8 @@ class Column:
         return Column(codes, list(index))
 
     @staticmethod
-    def filled(length: int, value: str = BLANK) -> "Column":
-        return Column(np.zeros(length, np.int32), [value])
+    def blank(length: int) -> "Column":
+        return Column(np.zeros(length, np.int32), [BLANK])
 
     @staticmethod
     def join(columns: Sequence["Column"]) -> "Column":

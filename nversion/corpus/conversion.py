@@ -5,18 +5,19 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from nversion import progress
+from nversion import defaults, progress
 from nversion.corpus.alignment import skipped
 from nversion.corpus.column import BLANK
 from nversion.corpus.decoding import Source, name_of
 from nversion.corpus.dialect import CONLL_CELLS, CONLLU, CONLLX, FORMATS, MALT_TAB
-from nversion.corpus.head_rules import DEFAULT, HeadRules
+from nversion.corpus.head_rules import HeadRules
 from nversion.corpus.output import COMPRESSED_SUFFIXES, Target, writing
 from nversion.corpus.passage import Passage
 from nversion.corpus.penn import read_any
 from nversion.corpus.reader import STRICT, Reading
 from nversion.errors import NVersionError, unknown, warn
 
+# A format's usual suffix comes first.
 SUFFIXES = {".conllu": CONLLU, ".conll": CONLLX, ".conllx": CONLLX, ".tab": MALT_TAB, ".malt": MALT_TAB}
 
 _OTHER_LINES = {
@@ -27,14 +28,18 @@ _OTHER_LINES = {
 
 
 def convert(
-    source: Source, target: Target, to: str | None = None, reading: Reading = STRICT, head_rules: Source = DEFAULT
+    source: Source,
+    target: Target,
+    to: str | None = None,
+    reading: Reading = STRICT,
+    head_rules: Source = defaults.HEAD_RULES,
 ) -> None:
     """Write `source` in the format `to`, or that of the target's suffix, and warn of what that format cannot hold."""
     to = to or _format_of(target)
     if to not in FORMATS:
         raise NVersionError(unknown("output format", to, FORMATS))
     lost: dict[str, None] = {}
-    with writing(target) as output, progress.task("Converting sentences") as advance:
+    with writing(target) as output, progress.task("sentences converted") as advance:
         for passage in read_any(source, reading, HeadRules.load(head_rules)):
             lost |= dict.fromkeys(_losses(passage, to))
             output.write(_converted(passage, to))

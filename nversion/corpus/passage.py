@@ -40,7 +40,7 @@ class Passage:
         """Any of CoNLL-U's columns, by its name in lower case; all blank if the format lacks it."""
         cell = self.dialect.cell(name)
         if cell is None:
-            return Column.filled(len(self.lines))
+            return Column.blank(len(self.lines))
         column = Column(*_table.intern(self.data, self.cells, cell, name not in ("form", "misc")))
         return column.map(lambda value: value or BLANK) if "" in column.values else column
 

@@ -28,7 +28,7 @@ class Trees:
 
     @staticmethod
     def of(heads: Sequence[int] | Ints, labels: Sequence[str] | None = None) -> "Trees":
-        column = Column.filled(len(heads)) if labels is None else Column.of(labels)
+        column = Column.blank(len(heads)) if labels is None else Column.of(labels)
         return Trees(np.array(heads, np.int32), column.codes, tuple(column.values))
 
     @staticmethod

@@ -6,7 +6,7 @@ from typing import Literal
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
-from nversion.errors import NVersionError
+from nversion.errors import check_range
 from nversion.parsers.version import Version
 
 
@@ -58,8 +58,3 @@ class VersionSettings:
     def train(self, lesson: Lesson) -> Version:
         """Train the bare parser. Mirroring and lifting are done around it."""
         raise NotImplementedError
-
-
-def check_range(key: str, value: float | None, low: float, high: float) -> None:
-    if value is not None and not low <= value <= high:
-        raise NVersionError(f"{key} must be from {low:,} to {high:,}, not {value}")

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from nversion.arrays import Mask
-from nversion.corpus.dialect import CONLLU, CONLLX, MALT_TAB
+from nversion.corpus.conversion import SUFFIXES
 from nversion.corpus.output import writing
 from nversion.errors import NVersionError
 from nversion.pipeline.material import Material
@@ -22,8 +22,6 @@ from nversion.specialize.cases import cases_of
 from nversion.specialize.discovery import safe_name, word_table
 from nversion.specialize.parsers import LEAST_EXAMPLES, MOST_CASES
 from nversion.specialize.rehearsal import routed_words
-
-_SUFFIXES = {CONLLU: ".conllu", CONLLX: ".conll", MALT_TAB: ".tab"}
 
 
 def rules_for(material: Material, files: Sequence[str], words: Sequence[str]) -> list[Rule]:
@@ -67,7 +65,8 @@ def write_sub_corpora(
     targets = dict.fromkeys(named, output)
     if output is not None and output != Path("-") and (len(named) > 1 or output.is_dir() or not output.suffix):
         output.mkdir(parents=True, exist_ok=True)
-        targets = {name: output / (name + _SUFFIXES[material.passages[0].dialect.format]) for name in named}
+        suffix = next(suffix for suffix, format in SUFFIXES.items() if format == material.passages[0].dialect.format)
+        targets = {name: output / (name + suffix) for name in named}
     elif len(named) > 1:
         raise NVersionError(f"there are {len(named)} sub-corpora; name a folder for them with -o")
     for name, sentences in named.items():

@@ -15,8 +15,7 @@ from nversion.corpus.passage import Passage
 from nversion.corpus.reader import Chunk, Reading
 from nversion.corpus.spelling import composed
 from nversion.corpus.trees import Trees
-from nversion.errors import NVersionError, unknown, warn
-from nversion.parsers.settings import check_range
+from nversion.errors import NVersionError, check_range, unknown, warn
 from nversion.pipeline.given import kept_arcs, with_own_labels
 from nversion.pipeline.model import Trained
 from nversion.routing.misc import asked_routes, explained, with_confidences

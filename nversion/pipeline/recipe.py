@@ -5,19 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypeVar
 
+from nversion import defaults
 from nversion.combine.ballot import MAX_VOTERS
 from nversion.combine.settings import CombineSettings
 from nversion.corpus.decoding import read_toml
-from nversion.errors import NVersionError, unknown
+from nversion.errors import NVersionError, check_range, unknown
 from nversion.parsers.catalog import version_settings
-from nversion.parsers.settings import VersionSettings, check_range
+from nversion.parsers.settings import VersionSettings
 from nversion.routing.patterns import PATTERN_KEYS, Patterns, named_tables
 from nversion.routing.rules import GENERAL
 from nversion.tables import BadKey, Document, Table, build, check_keys, checked, find_file
 
 T = TypeVar("T")
-
-DEFAULT_RECIPE = "fast"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,8 +37,8 @@ class RouteSettings:
     """The `[specialists]` table. Discovered rules route only the arcs whose confidence is `below` the bound."""
 
     discover: bool = False
-    words: int = 12
-    constructions: int = 6
+    words: int = defaults.WORDS
+    constructions: int = defaults.CONSTRUCTIONS
     below: float = 0.85
     patterns: str | None = None
     force: bool = False

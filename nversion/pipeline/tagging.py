@@ -45,7 +45,7 @@ def tag_out_of_fold(trainer: Trainer, batch: Batch, n_folds: int, workers: Worke
 
 
 def retagged(tagger: Tagger, batch: Batch) -> Batch:
-    return tagger.tag(replace(batch, **dict.fromkeys(TAG_COLUMNS, Column.filled(batch.n_words))))  # type: ignore[arg-type]
+    return tagger.tag(replace(batch, **dict.fromkeys(TAG_COLUMNS, Column.blank(batch.n_words))))  # type: ignore[arg-type]
 
 
 def _tag_fold(trainer: Trainer, batch: Batch, inside: Mask, fold: int) -> Batch:

@@ -10,8 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, TypeVar
 
-from nversion.errors import NVersionError
-from nversion.parsers.settings import check_range
+from nversion.errors import NVersionError, check_range, missing_extra
 
 if TYPE_CHECKING:
     from nversion.pipeline.cluster import Cluster
@@ -91,6 +90,5 @@ class Workers:
         try:
             from nversion.pipeline.cluster import connected
         except ImportError:
-            remedy = 'Install the extra "cluster": in a checkout, pip install ".[cluster]"'
-            raise NVersionError(f"a scheduler needs Dask. {remedy}") from None
+            raise missing_extra("a scheduler needs Dask", "cluster") from None
         return connected(str(self.scheduler))

@@ -8,7 +8,7 @@ from nversion.parsers.transition.settings import TransitionSettings
 from nversion.specialize.arbiter import Arbiter, default_templates
 from nversion.specialize.grades import Grades
 from nversion.specialize.parsers import CaseParsers, WordParser
-from nversion.specialize.specialist import Assignment, Specialist
+from nversion.specialize.specialist import Assignment, Specialist, kind_of
 from nversion.specialize.testimony import Testimony
 from nversion.tables import BadKey, Table, build, check_keys, checked, field_types
 
@@ -56,7 +56,7 @@ SpecialistSettings = ArbiterSettings | ParserSettings
 
 def specialist_settings(table: Table, general: object) -> SpecialistSettings:
     """`general` is the general version's settings, or None if another tool's trees stand in for it."""
-    kind = checked("kind", table.get("kind", "arbiter"), Kind)
+    kind = checked("kind", kind_of(table), Kind)
     rest = {key: value for key, value in table.items() if key not in ("kind", "start")}
     if kind == "arbiter":
         check_keys(table, ("kind", *field_types(ArbiterSettings)))

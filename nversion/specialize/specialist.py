@@ -10,6 +10,7 @@ from nversion.corpus.trees import Trees
 from nversion.parsers.version import Version
 from nversion.routing.scene import Scene
 from nversion.specialize.study import Study
+from nversion.tables import Table
 
 
 @runtime_checkable
@@ -34,3 +35,8 @@ class Assignment:
     scheme: Scheme
     general: Version | None
     seed: int
+
+
+def kind_of(table: Table) -> object:
+    """The kind that a `[specialist.NAME]` table asks for."""
+    return table.get("kind", "arbiter")

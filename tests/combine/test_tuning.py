@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from nversion.combine.tuning import CombineSettings, tune
+from nversion.combine.settings import CombineSettings
+from nversion.combine.tuning import tune
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
@@ -39,10 +40,10 @@ def test_ranges_are_found(test_set, given):
     assert choice.description == "ranges of position: a up to 2, c up to 6, then b"
 
 
-def test_only_scored_words_with_a_gold_head_count(test_set):
+def test_only_words_with_a_gold_head_count(test_set):
     ids, gold = test_set.batch.ids, test_set.trees
     partial = Treebank(test_set.batch, Trees(np.where(ids == 1, np.int32(-1), gold.heads), gold.labels, gold.names))
-    choice = tune(CombineSettings(), partial, {"general": spoiled(test_set, ids <= 2), "other": gold}, ids != 2)
+    choice = tune(CombineSettings(), partial, {"general": spoiled(test_set, ids == 1), "other": gold})
     assert (choice.description, choice.candidates[0].las) == ("general alone", 100)
 
 

@@ -21,7 +21,7 @@ def batch_of(*sentences):
 
 
 def blanked(batch, names=TAG_COLUMNS):
-    return replace(batch, **{name: Column.filled(batch.n_words) for name in names})
+    return replace(batch, **{name: Column.blank(batch.n_words) for name in names})
 
 
 def rows(batch, names=COLUMNS):

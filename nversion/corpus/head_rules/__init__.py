@@ -10,7 +10,6 @@ from nversion.corpus.decoding import Source, name_of, read_toml
 from nversion.errors import NVersionError, quoted, unknown
 from nversion.tables import Document, Table, check_keys
 
-DEFAULT = "wsj"
 OTHERS = "*"
 
 _SIDES = ("left", "right")
@@ -35,7 +34,7 @@ class HeadRules:
     conjunctions: frozenset[str]
 
     @staticmethod
-    def load(source: Source = DEFAULT) -> "HeadRules":
+    def load(source: Source) -> "HeadRules":
         """From a file, or by the name of a table that ships."""
         shipped = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
         if isinstance(source, str) and source in shipped:

@@ -16,7 +16,7 @@ from nversion import progress
 from nversion.arrays import Indices
 from nversion.corpus.batch import Batch
 from nversion.corpus.spelling import composed
-from nversion.errors import NVersionError
+from nversion.errors import NVersionError, missing_extra
 from nversion.parsers.encoder.grids import portions
 
 if TYPE_CHECKING:
@@ -29,10 +29,7 @@ _LARGEST_HALF = float(np.finfo(np.float16).max)
 
 def require_extra() -> None:
     if not all(importlib.util.find_spec(package) for package in ("torch", "transformers")):
-        raise NVersionError(
-            'the encoder needs torch and transformers. Install the extra "neural": in a checkout, '
-            'pip install ".[neural]"'
-        )
+        raise missing_extra("the encoder needs torch and transformers", "neural")
 
 
 class Shelf:

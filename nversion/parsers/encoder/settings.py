@@ -8,12 +8,12 @@ import numpy as np
 from nversion import progress
 from nversion.corpus.batch import Batch
 from nversion.corpus.trees import Trees
-from nversion.errors import NVersionError
+from nversion.errors import NVersionError, check_range
 from nversion.parsers.encoder.inputs import Inputs, Words
 from nversion.parsers.encoder.parser import EncoderParser, network_shapes
 from nversion.parsers.encoder.pretrained import Encoder
 from nversion.parsers.encoder.symbols import Symbols
-from nversion.parsers.settings import Lesson, VersionSettings, check_range
+from nversion.parsers.settings import Lesson, VersionSettings
 
 _KINDS = ("lemma", "suffix", "upos", "xpos", "feats")
 _RAREST_SYMBOL = 4

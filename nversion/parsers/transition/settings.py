@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from nversion.corpus.scheme import Scheme
-from nversion.errors import NVersionError, unknown
-from nversion.parsers.settings import Lesson, VersionSettings, check_range
+from nversion.errors import NVersionError, check_range, unknown
+from nversion.parsers.settings import Lesson, VersionSettings
 from nversion.parsers.transition.features import TagClasses, extractor
 from nversion.parsers.transition.parser import MAX_BEAM, Design, TransitionParser
 from nversion.parsers.transition.systems import SYSTEMS, Root
