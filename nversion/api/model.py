@@ -1,4 +1,4 @@
-"""`nversion.Model` and `nversion.load`. Training, and conllu, are imported only by the methods that need them."""
+"""`nversion.Model` and `nversion.load`. Training, folders and conllu are imported only where they are needed."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,7 +15,6 @@ from nversion.corpus.reader import Reading
 from nversion.errors import NVersionError
 from nversion.parsers.version import Version
 from nversion.pipeline import model_file
-from nversion.pipeline.folder import files_in, parse_into
 from nversion.pipeline.model import Trained
 from nversion.pipeline.parsing import Parsing, Shard, Tally
 from nversion.pipeline.streaming import Intake, parsed_files, tokenizer_of, with_warnings, write_file
@@ -156,8 +155,12 @@ class Model:
         named = len(paths) == len(sources) and Path("-") not in paths and base is None
         folder = Path(output) if isinstance(output, str | os.PathLike) and os.fspath(output) != "-" else None
         if named and folder is not None and (several or folder.is_dir()):
+            from nversion.pipeline.folder import parse_into
+
             return parse_into(parsing, intake, paths, folder, workers)
         if several and len(paths) == len(sources):
+            from nversion.pipeline.folder import files_in
+
             sources = [path for path, _ in files_in(paths)]
         pairs = ((source, base) for source in sources)
         with opening(output) as file, closing(parsed_files(parsing, intake, pairs, workers)) as results:

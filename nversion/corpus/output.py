@@ -4,7 +4,6 @@ import bz2
 import gzip
 import lzma
 import os
-import secrets
 import shutil
 import sys
 from collections.abc import Callable, Iterator
@@ -88,7 +87,7 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
             yield file
         return
     path = _followed(path)
-    draft = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
+    draft = path.with_name(f".{path.name[:50]}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}")
     try:
         with open(draft, "xb") as file:
             yield file

@@ -23,8 +23,8 @@ from nversion.specialize.assurance import Assurance
 from nversion.specialize.specialist import Specialist
 from nversion.specialize.study import on_sentences
 from nversion.tables import Document
+from nversion.text.any_tokenizer import AnyTokenizer
 from nversion.text.tagger import Tagger
-from nversion.text.tokenizer import Tokenizer
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ class Trained:
     assurance: Assurance | None = None
     rules: str = ""
     specialists: dict[str, Specialist] = field(default_factory=dict)
-    tokenizer: Tokenizer | None = None
+    tokenizer: AnyTokenizer | None = None
     tagger: Tagger | None = None
 
     def __post_init__(self) -> None:

@@ -11,7 +11,7 @@ from nversion.errors import NVersionError, warn
 from nversion.pipeline.model import Trained
 from nversion.pipeline.parsing import Parsed, Parsing, Shard, Tally
 from nversion.pipeline.workers import Workers
-from nversion.text.tokenizer import Tokenizer
+from nversion.text.any_tokenizer import AnyTokenizer
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Intake:
         return chunks(source, self.reading)
 
 
-def tokenizer_of(model: Trained) -> Tokenizer:
+def tokenizer_of(model: Trained) -> AnyTokenizer:
     if model.tokenizer is None:
         raise NVersionError("the model has no tokenizer or tagger, so it cannot read plain text; train one with --text")
     return model.tokenizer

@@ -77,12 +77,10 @@ class Tokenizer:
         self.splits.check(habits.ATTRIBUTES)
 
     def chunks(self, source: Source, encoding: str | None = None, one_per_line: bool = False) -> Iterator[Chunk]:
-        """A file or pipe of text as untagged CoNLL-U."""
         texts = (block.decode() for block in blocks(source, encoding, long_lines=True))
         return (part.chunk(name_of(source)) for part in self._excerpts(texts, one_per_line))
 
     def located(self, text: str, one_per_line: bool = False) -> Iterator[tuple[Chunk, Indices]]:
-        """The same for a string. With each chunk comes a row for each word: its start and end in the string."""
         return ((part.chunk("text"), part.word_spans()) for part in self._excerpts([text], one_per_line))
 
     def _excerpts(self, texts: Iterable[str], one_per_line: bool) -> Iterator[Excerpt]:

@@ -31,9 +31,10 @@ def limit(name, size):
     return f"import resource; resource.setrlimit(resource.RLIMIT_{name}, ({size}, {size}))"
 
 
-def test_a_compressed_pipe_in_any_locale_gives_the_same_bytes_and_needs_no_training_library():
+def test_a_compressed_pipe_in_any_locale_gives_the_same_bytes_and_imports_only_what_it_needs():
     text = MANY.replace("rice", "pâté")
-    heavy = {"sklearn", "scipy", "joblib", "torch", "conllu", "distributed", "spacy"}
+    heavy = {"sklearn", "scipy", "joblib", "torch", "conllu", "distributed", "spacy", "numpy.ma"}
+    heavy |= {"nversion.text.tokenizer", "nversion.pipeline.folder", "nversion.pipeline.training"}
     report = f"import atexit, sys; atexit.register(lambda: print({heavy} & set(sys.modules), file=sys.stderr))"
     locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONHASHSEED": "1"}
     command = "parse", saved(meal_model()), "-j2", "-q", "--confidence"
