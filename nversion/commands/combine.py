@@ -42,7 +42,7 @@ def combine(
     encoding: Encoding = None,
     skip_bad: SkipBad = False,
 ) -> None:
-    """Merge the output of any parsers into one tree for each sentence."""
+    """Merge any parsers' output into one tree for each sentence."""
     from nversion.combine.files import combine
 
     done = combine(

@@ -20,7 +20,7 @@ def convert(
     encoding: Encoding = None,
     skip_bad: SkipBad = False,
 ) -> None:
-    """Convert between CoNLL-U, CoNLL-X and Malt-Tab, or from bracketed Penn trees."""
+    """Change a file's format. It reads and writes CoNLL-U, CoNLL-X and Malt-Tab, and reads Penn trees."""
     from nversion.corpus import conversion
     from nversion.corpus.reader import Reading
 

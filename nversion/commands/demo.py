@@ -20,7 +20,7 @@ _NEXT = """For a real treebank:
 
 
 def demo(sentence: Annotated[str | None, typer.Argument(help="A sentence to parse at the end.")] = None) -> None:
-    """Train on a small shipped treebank, route a word, and parse a sentence."""
+    """Train on a small sample, route a word, and parse a sentence."""
     import conllu
 
     from nversion import sample, train

@@ -15,7 +15,7 @@ def download(
         str | None, typer.Option("--mirror", help="An address to use in place of GitHub. Default: NVERSION_UD_MIRROR.")
     ] = None,
 ) -> None:
-    """Fetch a Universal Dependencies treebank, and print the paths of its files."""
+    """Fetch a Universal Dependencies treebank. The paths of its files are printed."""
     from nversion.corpus.download import RELEASE, download
 
     found = download(treebank, mirror)

@@ -19,7 +19,7 @@ def report(
     encoding: Encoding = None,
     skip_bad: SkipBad = False,
 ) -> None:
-    """Write a page that shows where parsers fail, and whether the specialists helped."""
+    """Write a page that shows where parsers fail. It also shows whether the specialists helped."""
     from nversion.corpus.output import writing
     from nversion.corpus.reader import Reading
     from nversion.report.page import page

@@ -56,32 +56,28 @@ class Downloaded:
         return Downloaded(folder)
 
 
-def cached(name: str) -> Downloaded | None:
-    """The treebank, if that is the name of one in the cache. Never uses the network."""
-    try:
-        found = Downloaded(_folder_of(repository_of(name)))
-    except NVersionError:
-        return None
-    return found if found.parts else None
-
-
 def training_files(name: str) -> list[Path]:
-    """The cached training data of a treebank; none if the name is not that of a downloaded one."""
-    found = cached(name)
-    if found and "train" not in found.parts:
-        raise NVersionError(f"{name} has no training part; name a file instead, such as {found.parts.popitem()[1]}")
-    return [found.parts["train"]] if found else []
+    """The cached training data of a treebank; none if the name is not that of a treebank. Never uses the network."""
+    try:
+        parts = Downloaded(_folder_of(repository_of(name))).parts
+    except NVersionError:
+        return []
+    if not parts:
+        raise NVersionError(f"{name}: no such file; if it is a treebank, first run `nversion download {name}`")
+    if "train" not in parts:
+        raise NVersionError(f"{name} has no training part; name a file instead, such as {parts.popitem()[1]}")
+    return [parts["train"]]
 
 
 def download(name: str, mirror: str | None = None) -> Downloaded:
     """The treebank in the cache, fetched unless it is there. A failure leaves nothing behind."""
     repository = repository_of(name)
-    if found := cached(name):
-        return found
+    folder = _folder_of(repository)
+    if Downloaded(folder).parts:
+        return Downloaded(folder)
     base = (mirror or os.environ.get("NVERSION_UD_MIRROR") or HOME).rstrip("/")
     if not base.startswith(("https://", "http://")):
         raise NVersionError(f"the mirror {base!r} must start with https:// or http://")
-    folder = _folder_of(repository)
     _make_folder(folder.parent, "set NVERSION_CACHE to another folder")
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder.parent) as scratch:
         archive, unpacked = Path(scratch, "archive"), Path(scratch, "unpacked")
@@ -91,7 +87,7 @@ def download(name: str, mirror: str | None = None) -> Downloaded:
         unpacked.mkdir()
         _unpack(archive, unpacked, address)
         # Another process may have been quicker. A folder whose data was deleted gives way.
-        if not cached(name):
+        if not Downloaded(folder).parts:
             shutil.rmtree(folder, ignore_errors=True)
             unpacked.rename(folder)
     return Downloaded(folder)

@@ -139,7 +139,9 @@ def test_the_cache_answers_to_every_name_without_a_request(run, server, folder):
 
 
 def test_training_files_never_fetches(server, folder):
-    assert download.training_files("en_ewt") == download.training_files("some/file.conllu") == server.requests == []
+    with pytest.raises(NVersionError, match="first run `nversion download en_ewt`"):
+        download.training_files("en_ewt")
+    assert download.training_files("some/file.conllu") == server.requests == []
     download.download("en_ewt")
     assert download.training_files("en_ewt") == [folder / "train.conllu"]
 
