@@ -99,7 +99,10 @@ def _passing(test: Test, column: Column) -> Mask:
             hashes, sought = column.per_value(hash_folded)[:, 0], hash_folded(literals)[:, 0]
         else:
             hashes, sought = column.per_value(hash_exact), hash_exact(literals)
-        for code in np.flatnonzero(hashes == sought[0] if len(sought) == 1 else np.isin(hashes, sought)).tolist():
+        # np.isin would import numpy.ma, which slows the start.
+        sought = np.sort(sought)
+        nearest = sought[0] if len(sought) == 1 else sought.take(np.searchsorted(sought, hashes), mode="clip")
+        for code in np.flatnonzero(hashes == nearest).tolist():
             passing[code] = (folded if test.ignore_case else composed)(values[code]) in test.literals
     for pattern in test.patterns:
         passing |= _matching(pattern, values)
