@@ -19,14 +19,26 @@ DIRECTIVES = {
 SHIPPED = {"nversion.shipped.patterns": "patterns", "nversion.shipped.specialists": "specialists"}
 KERNELS = "nversion/learning"
 
-loops = Extension(
-    "*", ["nversion/**/*.pyx"], extra_compile_args=FLAGS, include_dirs=[KERNELS], depends=[f"{KERNELS}/_rows.h"]
-)
-setup(
-    packages=[*find_packages(include=["nversion", "nversion.*"]), *SHIPPED],
-    package_dir=SHIPPED,
-    package_data={"": ["*.toml", "*.conllu", "*.txt", "*.html", "*.css", "*.js", "*.pyi", "py.typed"]},
-    include_package_data=False,
-    ext_modules=cythonize([loops], compiler_directives=DIRECTIVES, build_dir="build"),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+# One copy of Cython's memoryview code for all modules, which would otherwise be most of what each compiles.
+SHARED = "nversion._cython"
+
+if __name__ == "__main__":
+    headers = {"include_dirs": [KERNELS], "depends": [f"{KERNELS}/_rows.h"]}
+    modules = [
+        Extension("*", ["nversion/**/*.pyx"], extra_compile_args=FLAGS, **headers),
+        Extension(SHARED, ["nversion/_cython.c"], extra_compile_args=FLAGS),
+    ]
+    setup(
+        packages=[*find_packages(include=["nversion", "nversion.*"]), *SHIPPED],
+        package_dir=SHIPPED,
+        package_data={"": ["*.toml", "*.conllu", "*.txt", "*.html", "*.css", "*.js", "*.pyi", "py.typed"]},
+        include_package_data=False,
+        ext_modules=cythonize(
+            modules,
+            compiler_directives=DIRECTIVES,
+            build_dir="build",
+            shared_utility_qualified_name=SHARED,
+            nthreads=os.cpu_count() or 0,
+        ),
+        options={"build_ext": {"parallel": os.cpu_count()}},
+    )

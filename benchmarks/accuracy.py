@@ -8,7 +8,7 @@ import sys
 import nversion
 from benchmarks.common import FIVE, cost_of, las, parsed, path_of, print_table, trained
 
-TUNED_ON_DEV = ("neural",)
+TUNED_ON_DEV = ("accurate", "neural")
 
 
 def model_of(treebank, recipe, text=False):
