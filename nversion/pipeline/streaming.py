@@ -8,10 +8,13 @@ from nversion.corpus.alignment import Follower
 from nversion.corpus.decoding import Source, name_of
 from nversion.corpus.reader import STRICT, Chunk, Reading, chunks
 from nversion.errors import NVersionError, warn
+from nversion.pipeline import heap
 from nversion.pipeline.model import Trained
 from nversion.pipeline.parsing import Parsed, Parsing, Shard, Tally
 from nversion.pipeline.workers import Workers
 from nversion.text.any_tokenizer import AnyTokenizer
+
+_SHARDS_BETWEEN_TRIMS = 16
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,9 @@ def parsed_files(
             yield None
 
     with progress.task("words parsed") as advance:
-        for parsed in with_warnings(workers.stream(_parse, parsing, items())):
+        for number, parsed in enumerate(with_warnings(workers.stream(_parse, parsing, items())), 1):
+            if number % _SHARDS_BETWEEN_TRIMS == 0:
+                heap.trim()
             advance(parsed.tally.words if parsed else 0)
             yield parsed
 
