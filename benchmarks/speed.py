@@ -6,7 +6,9 @@ million words. Nothing is remembered from one copy to the next. The peers, being
 
 import os
 import statistics
+import subprocess
 import sys
+import time
 
 from benchmarks.accuracy import model_of
 from benchmarks.common import NVERSION, ONE_THREAD, kept, path_of, print_table, repeated, run, running_text
@@ -44,12 +46,24 @@ def against_peers(train, test, fast):
     print_table(["parser", "words a CPU second", "times spaCy"], rows)
 
 
+def two_halves(model, half):
+    """The wall time of two processes that take half each: the most that this machine's two cores can give."""
+    start, command = time.perf_counter(), [*NVERSION, "parse", model, half, "--jobs", "1", "--quiet"]
+    for process in [subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) for _ in range(2)]:
+        if process.wait():
+            sys.exit("parse failed")
+    return time.perf_counter() - start
+
+
 def whole_process(test, fast):
-    one, two = (min(parse(fast, repeated(test, 2 * COPIES), jobs=jobs).wall for _ in range(2)) for jobs in (1, 2))
+    whole, half = repeated(test, 2 * COPIES), repeated(test, COPIES)
+    rounds = [(parse(fast, whole).wall, parse(fast, whole, jobs=2).wall, two_halves(fast, half)) for _ in range(2)]
+    one, two, apart = map(min, zip(*rounds, strict=True))
     same = kept("speed.1.out").read_bytes() == kept("speed.2.out").read_bytes()
     sentence = first_sentences(test, 1)
     rows = [
         ["`--jobs 2` over `--jobs 1`, `fast`", f"{one / two:.2f} times, {'the same' if same else 'OTHER'} bytes"],
+        ["two separate processes over one, for comparison", f"{one / apart:.2f} times"],
         ["one sentence with `fast`", f"{statistics.median(parse(fast, sentence).wall for _ in range(5)):.2f} s"],
         ["`--help`", f"{statistics.median(run(*NVERSION, '--help', quiet=True).wall for _ in range(5)):.2f} s"],
     ]
