@@ -89,7 +89,8 @@ def test_the_wheel_has_one_top_level_name_and_all_its_files(wheel):
     left_out = in_checkout("nversion/**/*") - names
     assert {Path(name).suffix for name in left_out} <= {".pyx", ".pxd", ".h", ".pyc", ".so", ".pyd"}
     compiled = {name.partition(".")[0] for name in names if name.endswith((".so", ".pyd"))}
-    assert compiled == {name.removesuffix(".pyx") for name in in_checkout("nversion/**/*.pyx")}
+    sources = {name.removesuffix(".pyx") for name in in_checkout("nversion/**/*.pyx")}
+    assert compiled == sources | {"nversion/_cython"}
 
 
 def test_the_demo_runs(installed):
