@@ -21,10 +21,16 @@ from nversion.scoring.metrics import score
 from nversion.tables import Document, table_text
 
 LINKING = ("planar", "2-planar", "covington")
+RECONSTRUCTIONS = {
+    "label": {"undirected": "label"},
+    "label, not relabelled": {"undirected": "label", "relabel": False},
+    "naive": {"undirected": "naive"},
+}
 SYSTEMS = {
     "arc-eager": {},
     "arc-eager, reverse": {"direction": "reverse"},
     "arc-eager, purely projective": {"pseudo_projective": False},
+    "arc-eager, relabelled": {"relabel": True},
     "arc-eager, beam 8": {"beam": 8},
     "arc-eager, reverse, revising arc-eager": {"direction": "reverse", "revises": "first"},
     "arc-eager, svm": {"learner": "svm"},
@@ -33,9 +39,9 @@ SYSTEMS = {
     "arc-standard, beam 8": {"system": "arc-standard", "beam": 8},
     **{system: {"system": system} for system in ("arc-hybrid", "attardi", *LINKING)},
     **{
-        f"{system}, undirected, {way}": {"system": system, "undirected": way}
+        f"{system}, undirected, {way}": {"system": system, **keys}
         for system in LINKING
-        for way in ("label", "naive")
+        for way, keys in RECONSTRUCTIONS.items()
     },
     "graph, mst": {"system": "graph"},
     "graph, eisner": {"system": "graph", "decoder": "eisner"},

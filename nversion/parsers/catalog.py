@@ -1,10 +1,14 @@
 """Every system that a recipe can name, and how a version is trained with its wrappers."""
 
+from dataclasses import replace
+
 from nversion.errors import unknown
 from nversion.parsers.encoder.settings import EncoderSettings
 from nversion.parsers.graph.settings import GraphSettings
+from nversion.parsers.labeller import Labeller
 from nversion.parsers.mirror import Mirrored
 from nversion.parsers.pseudo_projective import PseudoProjective
+from nversion.parsers.relabelled import Relabelled
 from nversion.parsers.settings import Lesson, VersionSettings
 from nversion.parsers.transition.parser import TransitionParser
 from nversion.parsers.transition.settings import TransitionSettings
@@ -28,6 +32,15 @@ def version_settings(table: Table) -> VersionSettings:
 
 
 def train_version(settings: VersionSettings, lesson: Lesson) -> Version:
+    start, labeller = lesson.start, None
+    if isinstance(start, Relabelled):
+        # Its labeller has seen more sentences than a lesson that continues from it has.
+        start, labeller = start.inner, start.labeller
+    version = _train_in_direction(settings, replace(lesson, start=start))
+    return Relabelled(version, labeller or Labeller.train(lesson)) if settings.relabels else version
+
+
+def _train_in_direction(settings: VersionSettings, lesson: Lesson) -> Version:
     if settings.direction == "reverse":
         return Mirrored(_train_forward(settings, Mirrored.lesson(lesson)))
     return _train_forward(settings, lesson)
@@ -42,6 +55,6 @@ def _train_forward(settings: VersionSettings, lesson: Lesson) -> Version:
 
 def unreachable_trees(version: Version) -> int | None:
     """How many training trees a transition parser could not build, after any lifting."""
-    while isinstance(version, Mirrored | PseudoProjective):
+    while isinstance(version, Relabelled | Mirrored | PseudoProjective):
         version = version.inner
     return version.unreachable if isinstance(version, TransitionParser) else None

@@ -47,6 +47,11 @@ class VersionSettings:
         return False
 
     @property
+    def relabels(self) -> bool:
+        """Whether a labeller that sees the finished tree overrules the version's own labels."""
+        return False
+
+    @property
     def trains_once(self) -> bool:
         """Whether training is too slow to repeat for each fold. A few sentences are then held out of the only run."""
         return False
@@ -56,5 +61,5 @@ class VersionSettings:
         return replace(self, epochs=1)
 
     def train(self, lesson: Lesson) -> Version:
-        """Train the bare parser. Mirroring and lifting are done around it."""
+        """Train the bare parser. Mirroring, lifting and relabelling are done around it."""
         raise NotImplementedError

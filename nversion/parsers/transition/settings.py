@@ -30,6 +30,7 @@ class TransitionSettings(VersionSettings):
     root: Root | None = None
     pseudo_projective: bool | None = None
     screen: bool | None = None
+    relabel: bool | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -50,6 +51,12 @@ class TransitionSettings(VersionSettings):
     @property
     def lifts(self) -> bool:
         return SYSTEMS[self.system].projective if self.pseudo_projective is None else self.pseudo_projective
+
+    @property
+    def relabels(self) -> bool:
+        """An undirected link gets its label before its direction, and the arcs that reconstruction adds get none."""
+        usual_labels = self.learner == "perceptron" and not self.label_features
+        return self.undirected is not None and usual_labels if self.relabel is None else self.relabel
 
     def weakened(self) -> "TransitionSettings":
         return replace(self, features="basic", extra_features=(), beam=1, epochs=2)

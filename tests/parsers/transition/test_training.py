@@ -20,6 +20,8 @@ OTHERS = [
     {"screen": True, "beam": 4},
     {"screen": True, "system": "arc-standard"},
     {"screen": True, "system": "2-planar", "undirected": "label"},
+    {"relabel": True, "direction": "reverse"},
+    {"relabel": False, "system": "covington", "undirected": "label"},
 ]
 
 
