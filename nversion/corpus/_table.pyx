@@ -50,6 +50,22 @@ def count_lines(const unsigned char[::1] data):
     return count
 
 
+def holds(bytes data, bytes sought):
+    """`sought in data`, without the GIL. It is quick if the first byte is a rare one."""
+    cdef const char* at = data
+    cdef const char* start = sought
+    cdef Py_ssize_t size = len(sought), left = len(data) - size + 1
+    cdef const char* hit
+    cdef bint found = size == 0
+    with nogil:
+        while left > 0 and not found:
+            hit = <const char*>memchr(at, start[0], left)
+            if hit == NULL:
+                break
+            found, left, at = memcmp(hit, start, size) == 0, left - (hit + 1 - at), hit + 1
+    return found
+
+
 def scan(bytes data, int width, bint numbered, int max_words):
     """Find the words of every sound sentence.
 

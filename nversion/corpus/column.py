@@ -59,7 +59,7 @@ class Column:
 
     def where(self, test: Callable[[str], object]) -> Mask:
         """Which words have a string that passes the test."""
-        return np.array([bool(test(value)) for value in self.values], np.bool_)[self.codes]
+        return np.fromiter(map(bool, map(test, self.values)), np.bool_, len(self.values)).take(self.codes)
 
     def map(self, function: Callable[[str], str]) -> "Column":
         mapped = Column.of(map(function, self.values))

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import IO, Any
 
+from nversion.corpus._table import count_lines
 from nversion.errors import NVersionError, at_line, warn
 
 Source = str | os.PathLike[str] | IO[bytes]
@@ -87,7 +88,7 @@ def blocks(
                 if b"\xef" in block and codecs.BOM_UTF8 in block:
                     block = _LEADING_MARKS.sub(b"", block)
             yield block
-            line += block.count(b"\n")
+            line += count_lines(block)
     except UnicodeError as error:
         seen = error.object[: error.start].count(b"\n") if isinstance(error, UnicodeDecodeError) else 0
         cause = f"the bytes are not {getattr(error, 'encoding', encoding)}; {remedy}"

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from nversion.arrays import Floats
+from nversion.corpus._table import holds
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.passage import Passage
 from nversion.corpus.spelling import composed
@@ -23,7 +24,7 @@ _MARKED = re.compile(rf"(?:^|\|){RULE}=[^|]*\|{BY}=[^|]*\|{WAS}=")
 
 def asked_routes(passage: Passage, known: Collection[str]) -> tuple[Column | None, dict[int, NVersionError]]:
     """The name in each word's `Route=` or "", if any word has one, and the unknown names by sentence."""
-    if b"Route=" not in passage.data:
+    if not holds(passage.data, f"{ROUTE}=".encode()):
         return None, {}
     asked = passage.column("misc").map(_route)
     faults: dict[int, NVersionError] = {}

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nversion.corpus import decoding
+from nversion.corpus import _table, decoding
 from nversion.corpus.column import Column
 from nversion.corpus.dialect import CONLL_CELLS, MALT_TAB
 from nversion.corpus.reader import Reading, in_memory, read
@@ -109,3 +109,8 @@ def test_damaged_files_are_refused_at_a_line_or_read_soundly(skip_bad):
                 filter(None, lines)
             )
     assert 10 < refused < 590
+
+
+@given(st.text("ab", max_size=12), st.text("ab", max_size=4))
+def test_the_compiled_search_agrees_with_python(text, sought):
+    assert _table.holds(text.encode(), sought.encode()) == (sought in text)
