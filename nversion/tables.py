@@ -10,7 +10,6 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -81,7 +80,7 @@ class Document:
 
 def shipped(folder: str) -> dict[str, Path]:
     """The TOML files that ship in `patterns` or `specialists`, by name."""
-    installed = Path(str(files("nversion"))) / "shipped" / folder
+    installed = Path(__file__).parent / "shipped" / folder
     found = installed if installed.is_dir() else Path(__file__).parent.parent / folder
     return {path.stem: path for path in sorted(found.glob("*.toml"))}
 

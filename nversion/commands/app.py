@@ -1,5 +1,7 @@
 """The `nversion` command. Command files import the library inside their functions, so that `--help` starts quickly."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -25,6 +27,8 @@ from nversion.commands import (
     train,
 )
 from nversion.errors import NVersionError, NVersionWarning
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(demo.demo)
@@ -59,6 +63,9 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. A user's mistake ends in one message and exit code 1."""
     console.use_utf8()
+    # Imports make many objects and no garbage. Searching them at the start and the exit is a tenth of a short run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     # Unwinding removes partly written files.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:

@@ -6,12 +6,10 @@ import os
 import re
 from pathlib import Path
 
-import safetensors.numpy
-from safetensors import SafetensorError
-
 from nversion import __version__
 from nversion.corpus.output import writing
 from nversion.errors import NVersionError
+from nversion.pipeline.array_views import arrays_in, rest_of
 from nversion.pipeline.codec import Arrays, decode, encode
 from nversion.pipeline.model import Trained
 
@@ -19,10 +17,12 @@ FORMAT = 1
 
 _MAGIC = b"nversion model "
 _FIRST_LINE = re.compile(_MAGIC + rb"([0-9]{1,9})\n")
-_ILL_FORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError, SafetensorError)
+_ILL_FORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
 
 
 def save(model: Trained, path: str | os.PathLike[str]) -> None:
+    import safetensors.numpy
+
     arrays: Arrays = {}
     manifest = json.dumps(encode(model, arrays), separators=(",", ":")).encode()
     with writing(path, compress=False) as file:
@@ -43,13 +43,13 @@ def load(path: str | os.PathLike[str]) -> Trained:
             if int(first[1]) > FORMAT:
                 cause = f"the model has format {int(first[1])}, which is newer than nversion {__version__} can read"
                 raise NVersionError(f"{path}: {cause}; upgrade nversion")
-            checksum, manifest, weights = file.readline(80), file.readline(), file.read()
+            checksum, manifest, weights = file.readline(80), file.readline(), rest_of(file)
     except OSError as error:
         raise NVersionError(f"{path}: {error.strerror or error}") from None
-    if int(first[1]) < 1 or checksum != _checksum(manifest, weights):
+    if int(first[1]) < 1 or checksum != _checksum(manifest, weights.data):
         raise NVersionError(f"{path}: the model is cut short or altered, since its checksum is wrong; copy it again")
     try:
-        model = decode(json.loads(manifest), safetensors.numpy.load(weights))
+        model = decode(json.loads(manifest), arrays_in(weights))
         if not isinstance(model, Trained):
             raise ValueError("it holds something else")
     except _ILL_FORMED as error:
@@ -69,7 +69,7 @@ def fingerprint(model: Trained) -> str:
     return hashlib.sha256(json.dumps(encode(model, {})).encode()).hexdigest()
 
 
-def _checksum(manifest: bytes, weights: bytes) -> bytes:
+def _checksum(manifest: bytes, weights: bytes | memoryview) -> bytes:
     digest = hashlib.sha256(manifest)
     digest.update(weights)
     return f"sha256 {digest.hexdigest()}\n".encode()

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-import regex
 
 from nversion.arrays import Ints, Mask
 from nversion.corpus.column import Column
@@ -13,6 +13,9 @@ from nversion.errors import NVersionError, quoted
 from nversion.learning._strings import hash_exact, hash_folded
 from nversion.routing.rules import MAX_REGEX_SECONDS, Condition, Relation, Rule, Test
 from nversion.routing.scene import Scene
+
+if TYPE_CHECKING:
+    from regex import Pattern
 
 
 class Matcher:
@@ -109,7 +112,7 @@ def _passing(test: Test, column: Column) -> Mask:
     return passing
 
 
-def _matching(pattern: regex.Pattern[str], values: Sequence[str]) -> Mask:
+def _matching(pattern: "Pattern[str]", values: Sequence[str]) -> Mask:
     passing = np.zeros(len(values), np.bool_)
     for code, value in enumerate(values):
         try:

@@ -1,16 +1,18 @@
 """What a rule is, read from its TOML table."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import count
-from typing import Any, Literal
-
-import regex
+from typing import TYPE_CHECKING, Any, Literal
 
 from nversion.corpus.batch import COLUMNS, MAX_WORDS
 from nversion.corpus.spelling import composed, folded
 from nversion.errors import NVersionError, quoted
 from nversion.tables import BadKey, Table, check_keys, checked, table_text
+
+if TYPE_CHECKING:
+    from regex import Pattern
 
 # The version that every recipe has. Routing a word to it leaves the base tree's arc alone.
 GENERAL = "general"
@@ -34,7 +36,7 @@ class Test:
 
     column: str
     literals: frozenset[str]
-    patterns: tuple[regex.Pattern[str], ...]
+    patterns: tuple["Pattern[str]", ...]
     ignore_case: bool
 
 
@@ -117,7 +119,7 @@ def rule_of(table: Table) -> Rule:
 def check_name(key: str, name: object) -> str:
     """Names go into MISC and into file names."""
     text = composed(checked(key, name, str))
-    if not regex.fullmatch(r"[^\s\p{Cc}|=/\\]{1,100}", text):
+    if not re.fullmatch(r"[^\s\x00-\x1f\x7f-\x9f|=/\\]{1,100}", text):
         raise BadKey(key, f"the name {quoted(text)} must have 1 to 100 characters, and no space, |, =, / or \\")
     return text
 
@@ -179,7 +181,10 @@ def _test(column: str, value: object, ignore_case: bool) -> Test:
     return Test(column, frozenset(literals), tuple(patterns), ignore_case)
 
 
-def _compiled(pattern: str, ignore_case: bool) -> regex.Pattern[str]:
+def _compiled(pattern: str, ignore_case: bool) -> "Pattern[str]":
+    # Most rules have no regex, and the import would slow the start.
+    import regex
+
     # The regex package unrolls counted repeats as it compiles, with no time-out.
     size = len(pattern)
     # In verbose mode, spaces and comments may stand between the digits of a count.

@@ -11,6 +11,8 @@ import pytest
 import safetensors.numpy
 
 import nversion
+from nversion.pipeline import model_file
+from nversion.pipeline.array_views import arrays_in
 from nversion.pipeline.model_file import sealed
 from tests.models.menagerie import TEXT, menagerie
 from tests.toys import NEW_SAMPLE, bytes_of, first, parsed, sentences
@@ -76,7 +78,9 @@ def altered(value, peers, arrays, rng):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_an_altered_model_is_refused_or_gives_trees(tmp_path):
+def test_an_altered_model_is_refused_or_gives_trees(tmp_path, monkeypatch):
+    # The sanitizer sees a read past an array's end only if the array has memory of its own.
+    monkeypatch.setattr(model_file, "arrays_in", lambda data: {k: v.copy() for k, v in arrays_in(data).items()})
     _, _, text, weights = bytes_of(menagerie()).split(b"\n", 3)
     manifest, sound = [json.loads(text)], safetensors.numpy.load(weights)
     fields, path, refused, crashes = defaultdict(list), tmp_path / "model", 0, []
@@ -109,3 +113,22 @@ def test_an_altered_model_is_refused_or_gives_trees(tmp_path):
             crashes.append(f"{seed} {field}: {error!r:.100} in {traceback.extract_tb(error.__traceback__)[-1]}")
     assert not crashes, "\n".join(crashes)
     assert 0.1 < refused / ROUNDS < 0.9
+
+
+def test_an_altered_index_of_the_arrays_is_refused_or_harmless(tmp_path):
+    _, _, text, weights = bytes_of(menagerie()).split(b"\n", 3)
+    end, refused = 8 + int.from_bytes(weights[:8], "little"), 0
+    for seed in range(ROUNDS // 4):
+        rng, header = random.Random(seed), json.loads(weights[8:end])
+        entry = header[rng.choice(sorted(header))]
+        key = rng.choice(sorted(entry))
+        entry[key] = rng.choice([rng.choice(ODDITIES), rng.choices(NUMBERS, k=2), rng.choice([*header.values()])[key]])
+        index = json.dumps(header).encode().ljust(2 * end - rng.choice([0, 0, 0, 1]))
+        (tmp_path / "model").write_bytes(
+            b"".join(sealed(text, len(index).to_bytes(8, "little") + index + weights[end:]))
+        )
+        try:
+            assert len(sentences(parsed(nversion.load(tmp_path / "model"), TAGGED))) == 6
+        except nversion.NVersionError:
+            refused += 1
+    assert refused
