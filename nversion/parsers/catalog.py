@@ -35,7 +35,7 @@ def train_version(settings: VersionSettings, lesson: Lesson) -> Version:
     start, labeller = lesson.start, None
     if isinstance(start, Relabelled):
         # Its labeller has seen more sentences than a lesson that continues from it has.
-        start, labeller = start.inner, start.labeller
+        labeller, start = start.labeller, start.inner
     version = _train_in_direction(settings, replace(lesson, start=start))
     return Relabelled(version, labeller or Labeller.train(lesson)) if settings.relabels else version
 
