@@ -17,6 +17,7 @@ from nversion.errors import NVersionError, quoted, unknown
 from nversion.report.sketch import Sketch
 from nversion.report.svg import as_svg
 from nversion.report.terminal import as_text
+from nversion.routing.misc import BY, RULE
 
 # A TokenList, or a list of words. A word is its form, or a mapping with CoNLL-U's column names in lower case.
 Words = Sequence[str | Mapping[str, Any]]
@@ -49,7 +50,7 @@ class Sentence(TokenList):
 
     def _sketch(self) -> Sketch:
         notes = [word.get("misc") or {} for word in self.words]
-        marks = [f"rule {note['Rule']}, by {note['By']}" if "Rule" in note and "By" in note else "" for note in notes]
+        marks = [f"rule {note[RULE]}, by {note[BY]}" if RULE in note and BY in note else "" for note in notes]
         forms, heads, labels = ([word[key] for word in self.words] for key in ("form", "head", "deprel"))
         return Sketch(forms, heads, labels, marks)
 

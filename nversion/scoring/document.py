@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nversion.arrays import Ints, offsets_of
+from nversion.arrays import Indices, Ints, Mask, offsets_of
+from nversion.corpus.alignment import skipped, sound_trees
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.decoding import Source, name_of
@@ -14,7 +15,7 @@ from nversion.corpus.interlines import matching_lines, multiwords
 from nversion.corpus.passage import Passage
 from nversion.corpus.reader import STRICT, Reading, read
 from nversion.corpus.treebank import Treebank, with_open_labels
-from nversion.corpus.trees import UNKNOWN, Trees
+from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, warn
 
 _SENT_ID = re.compile(rb"\n#[ \t]*sent_id[ \t]*=(.*)")
@@ -23,7 +24,8 @@ _SENT_ID = re.compile(rb"\n#[ \t]*sent_id[ \t]*=(.*)")
 @dataclass(frozen=True, eq=False)
 class Document:
     """`lines` has each word's line number. `multiwords` maps the first word of a multiword token to the token's number
-    of words and its form, and `sent_ids` the first word of a sentence to its name.
+    of words and its form, and `sent_ids` the first word of a sentence to its name. `readable` has an entry for each
+    sentence of the file, which is false if it was skipped as malformed.
     """
 
     source: str
@@ -34,24 +36,25 @@ class Document:
     lines: Ints
     multiwords: dict[int, tuple[int, str]]
     sent_ids: dict[int, str]
+    readable: Mask
 
     @staticmethod
     def of(passage: Passage, reading: Reading = STRICT, partial: bool = False) -> "Document":
         """A sentence that is skipped for its heads keeps its words and loses its arcs, so that files stay in step."""
-        trees, faults = passage.arcs(partial)
-        for fault in faults.values():
-            reading.refuse(fault)
-        bad = np.isin(passage.batch.sentence_of, list(faults))
-        heads, labels = (np.where(bad, np.int32(UNKNOWN), values) for values in (trees.heads, trees.labels))
+        readable = np.ones(passage.batch.n_sentences, np.bool_)
+        if reading.skip_bad:
+            gaps = [place for place, sentences in enumerate(skipped(passage)) for _ in sentences]
+            readable = np.insert(readable, gaps, False)
         return Document(
             passage.source,
             passage.dialect.format,
             passage.batch,
-            replace(trees, heads=heads, labels=labels),
+            sound_trees(passage, reading, partial),
             passage.column("misc"),
             passage.lines,
             {word: (token.n_words, token.form) for word, token in multiwords(passage).items()},
             {word: line[1].decode().strip() for word, line in matching_lines(passage, _SENT_ID)},
+            readable,
         )
 
     @staticmethod
@@ -66,6 +69,21 @@ class Document:
             np.concatenate([part.lines for part in parts]),
             {start + word: token for start, part in placed for word, token in part.multiwords.items()},
             {start + word: name for start, part in placed for word, name in part.sent_ids.items()},
+            np.concatenate([part.readable for part in parts]),
+        )
+
+    def select(self, sentences: Indices) -> "Document":
+        words = self.batch.words_of(sentences)
+        return Document(
+            self.source,
+            self.format,
+            self.batch.select(sentences),
+            self.trees.take(words),
+            self.misc.take(words),
+            self.lines[words],
+            {new: self.multiwords[old] for new, old in enumerate(words.tolist()) if old in self.multiwords},
+            {new: self.sent_ids[old] for new, old in enumerate(words.tolist()) if old in self.sent_ids},
+            np.ones(len(sentences), np.bool_),
         )
 
 

@@ -15,6 +15,7 @@ from nversion.errors import NVersionError, unknown
 from nversion.scoring.analysis import GROUPINGS, Group, breakdown
 from nversion.scoring.comparison import Comparison, Effect, compare, effects
 from nversion.scoring.document import read_document, read_gold
+from nversion.scoring.gaps import in_step
 from nversion.scoring.judgement import Judgement
 from nversion.scoring.metrics import Convention, Scores, count, percent
 from nversion.scoring.significance import Interval, bootstrap_interval
@@ -90,7 +91,7 @@ def judge(
     convention = Convention(
         usual.punctuation if punctuation is None else punctuation, usual.subtypes if subtypes is None else subtypes
     )
-    return [Judgement.of(document, read_document(system, reading), convention) for system in systems]
+    return [Judgement.of(document, in_step(document, read_document(system, reading)), convention) for system in systems]
 
 
 def summarise(system: Judgement, other: Judgement | None, by: Sequence[str], seed: int) -> Evaluation:

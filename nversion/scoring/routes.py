@@ -7,9 +7,10 @@ from urllib.parse import unquote
 import numpy as np
 
 from nversion.corpus.trees import Trees, with_shared_names
+from nversion.routing.misc import BY, RULE, WAS
 from nversion.scoring.document import Document
 
-_WAS = re.compile(r"([0-9]{1,9}):(.*)")
+_OLD_ARC = re.compile(r"([0-9]{1,9}):(.*)")
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,11 @@ class Route:
 def routes_of(document: Document) -> dict[int, Route]:
     """The route of each word that has all three marks. Other tools may use any one of the keys for something else."""
     routes = {}
-    for word in np.flatnonzero(document.misc.where(lambda misc: "Was=" in misc)).tolist():
+    for word in np.flatnonzero(document.misc.where(lambda misc: f"{WAS}=" in misc)).tolist():
         marks = {key: value for key, _, value in (item.partition("=") for item in document.misc[word].split("|"))}
-        was = _WAS.fullmatch(unquote(marks.get("Was", "")))
-        if was and "Rule" in marks and "By" in marks:
-            routes[word] = Route(unquote(marks["Rule"]), unquote(marks["By"]), int(was[1]), was[2])
+        was = _OLD_ARC.fullmatch(unquote(marks.get(WAS, "")))
+        if was and RULE in marks and BY in marks:
+            routes[word] = Route(unquote(marks[RULE]), unquote(marks[BY]), int(was[1]), was[2])
     return routes
 
 

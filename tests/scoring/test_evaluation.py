@@ -157,6 +157,22 @@ def test_a_skipped_tree_is_unscored_in_gold_and_wrong_in_the_system():
     assert (in_gold.las, in_gold.n_scored, in_system.las, in_system.la) == (100, 3, 60, 60)
 
 
+@pytest.mark.parametrize("block_bytes", [16, 1 << 20])
+@pytest.mark.parametrize(
+    ("in_gold", "in_system", "n_scored", "las"),
+    [({0}, set(), 8, 100), (set(), {3}, 10, 60), ({1, 2}, {0, 1}, 6, 400 / 6), ({3}, {3}, 6, 100)],
+)
+def test_so_is_a_malformed_sentence(in_gold, in_system, n_scored, las, block_bytes, monkeypatch):
+    def spoiled(places):
+        texts = "a/0/root b/1/obj", "c/0/root", "1-2:del de/2/case el/0/root f/2/obj", "g/0/root h/1/a i/1/b j/1/c"
+        return in_memory("".join("oops\n" * (i in places) + conllu(text) for i, text in enumerate(texts)))
+
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", block_bytes)
+    with pytest.warns(NVersionWarning, match="skipped"):
+        result = evaluate(spoiled(in_gold), spoiled(in_system), against=spoiled(()), by=GROUPINGS, skip_bad=True)
+    assert (result.n_scored, result.las, result.tokens) == (n_scored, pytest.approx(las), 100)
+
+
 def test_the_range_line_of_a_skipped_sentence_goes_with_it():
     text = conllu("1-2:del de/2/case el/0/root").replace("2\tel", "3\tel") + conllu(GOLD[2])
     with pytest.warns(NVersionWarning, match="skipped"):
