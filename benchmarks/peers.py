@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from benchmarks.common import kept, run
+from benchmarks.common import kept, made, run
 from nversion.corpus.reader import read
 
 
@@ -21,6 +21,10 @@ def first_sentences(path, n):
     target = kept(f"{path.parent.name}.{path.stem}.first{n}.conllu")
     target.write_bytes(b"\n\n".join(path.read_bytes().split(b"\n\n")[:n]) + b"\n\n")
     return target
+
+
+def as_conllx(path):
+    return made(kept(f"{path.name}.conll"), "convert", path, "--to", "conllx")
 
 
 class Spacy:
@@ -80,12 +84,12 @@ class UDPipe:
 
 
 class Malt:
-    """MaltParser as pseudo-projective arc-eager with LIBLINEAR, file to file."""
+    """MaltParser as pseudo-projective arc-eager with LIBLINEAR, file to file in its own format, CoNLL-X."""
 
     def __init__(self, train, jar):
-        self.command = "java", "-jar", Path(jar).resolve(), "-w", kept(""), "-c", "malt", "-if", "conllu"
-        run(*self.command, "-m", "learn", "-i", train, "-a", "nivreeager", "-l", "liblinear", "-pp", "head")
+        self.command = "java", "-jar", Path(jar).resolve(), "-w", kept(""), "-c", "malt"
+        run(*self.command, "-m", "learn", "-i", as_conllx(train), "-a", "nivreeager", "-l", "liblinear", "-pp", "head")
 
     def speed(self, path):
-        cost = run(*self.command, "-m", "parse", "-i", path, "-o", kept("malt.conllu"))
+        cost = run(*self.command, "-m", "parse", "-i", as_conllx(path), "-o", kept("malt.conll"))
         return sum(len(forms) for forms, _, _ in sentences(path)) / cost.cpu
