@@ -4,6 +4,7 @@ nversion is timed file to file in a process of its own, start-up included, on co
 million words. Nothing is remembered from one copy to the next. The peers, being slower, parse fewer copies.
 """
 
+import filecmp
 import os
 import statistics
 import subprocess
@@ -15,11 +16,13 @@ from benchmarks.common import NVERSION, ONE_THREAD, kept, path_of, print_table, 
 from benchmarks.peers import Malt, Spacy, UDPipe, first_sentences
 from nversion.corpus.treebank import read_treebank
 
-COPIES, ROUNDS = 40, 3
+COPIES, ROUNDS, PAIRS = 40, 3, 5
 
 
 def parse(model, source, *flags, jobs=1):
-    return run(*NVERSION, "parse", model, source, "-o", kept(f"speed.{jobs}.out"), "--jobs", jobs, *flags, quiet=True)
+    output = kept(f"speed.{jobs}.out")
+    output.unlink(missing_ok=True)
+    return run(*NVERSION, "parse", model, source, "-o", output, "--jobs", jobs, *flags, quiet=True)
 
 
 def against_peers(train, test, fast):
@@ -47,7 +50,7 @@ def against_peers(train, test, fast):
 
 
 def two_halves(model, half):
-    """The wall time of two processes that take half each: the most that this machine's two cores can give."""
+    """The wall time of two processes that take half each and write nothing: the most that two cores can give."""
     start, command = time.perf_counter(), [*NVERSION, "parse", model, half, "--jobs", "1", "--quiet"]
     for process in [subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) for _ in range(2)]:
         if process.wait():
@@ -55,15 +58,21 @@ def two_halves(model, half):
     return time.perf_counter() - start
 
 
-def whole_process(test, fast):
-    whole, half = repeated(test, 2 * COPIES), repeated(test, COPIES)
-    rounds = [(parse(fast, whole).wall, parse(fast, whole, jobs=2).wall, two_halves(fast, half)) for _ in range(2)]
-    one, two, apart = map(min, zip(*rounds, strict=True))
-    same = kept("speed.1.out").read_bytes() == kept("speed.2.out").read_bytes()
+def two_cores(test, fast, copies):
+    """Each ratio is of runs that follow one another, since the machine's speed drifts."""
+    whole, half, ratios = repeated(test, copies), repeated(test, copies // 2), []
+    for _ in range(PAIRS):
+        two, one, apart = parse(fast, whole, jobs=2).wall, parse(fast, whole).wall, two_halves(fast, half)
+        if not filecmp.cmp(kept("speed.1.out"), kept("speed.2.out"), shallow=False):
+            sys.exit("two jobs wrote other bytes than one")
+        ratios.append((one / two, one / apart))
+    spreads = (f"{statistics.median(r):.2f} ({min(r):.2f} to {max(r):.2f})" for r in zip(*ratios, strict=True))
+    return [copies * read_treebank([test]).batch.n_words, *spreads]
+
+
+def starting(test, fast):
     sentence = first_sentences(test, 1)
     rows = [
-        ["`--jobs 2` over `--jobs 1`, `fast`", f"{one / two:.2f} times, {'the same' if same else 'OTHER'} bytes"],
-        ["two separate processes over one, for comparison", f"{one / apart:.2f} times"],
         ["one sentence with `fast`", f"{statistics.median(parse(fast, sentence).wall for _ in range(5)):.2f} s"],
         ["`--help`", f"{statistics.median(run(*NVERSION, '--help', quiet=True).wall for _ in range(5)):.2f} s"],
     ]
@@ -75,4 +84,6 @@ if __name__ == "__main__":
         os.execve(sys.executable, [sys.executable, "-m", "benchmarks.speed", *sys.argv[1:]], os.environ | ONE_THREAD)
     test, fast = path_of("en_ewt", "test"), model_of("en_ewt", "fast")
     against_peers(path_of("en_ewt", "train"), test, fast)
-    whole_process(test, fast)
+    rows = [two_cores(test, fast, copies) for copies in (COPIES, 5 * COPIES)]
+    print_table(["words", "`--jobs 2` over `--jobs 1`", "two processes over one"], rows)
+    starting(test, fast)

@@ -46,7 +46,9 @@ def parse(
 ) -> None:
     """Parse tagged words or plain text. Only HEAD and DEPREL change, unless you ask for more."""
     from nversion.api.model import load
+    from nversion.pipeline import heap
 
+    heap.hold()
     overrides = dict(map(_override, override or ()))
     tally = load(model).parse_file(
         inputs or "-",
