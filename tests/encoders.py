@@ -36,7 +36,7 @@ def tiny_settings(**keys):
 
 def tiny_keys():
     """The same for a recipe, with less training."""
-    return f"system = 'encoder'\nencoder = '{tiny_encoder()}'\nsize = 16\ndepth = 1\nnetworks = 1\nepochs = 2"
+    return f"system = 'encoder'\nencoder = '{tiny_encoder()}'\nsize = 16\ndepth = 1\nepochs = 2"
 
 
 def forget_vectors(monkeypatch, recent_bytes=1 << 20):
