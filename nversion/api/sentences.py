@@ -12,12 +12,12 @@ from conllu.serializer import serialize_field
 
 from nversion.corpus.column import BLANK
 from nversion.corpus.dialect import CONLL_CELLS, CONLLU, Dialect
+from nversion.corpus.misc_keys import BY, RULE
 from nversion.corpus.reader import Chunk
 from nversion.errors import NVersionError, quoted, unknown
 from nversion.report.sketch import Sketch
 from nversion.report.svg import as_svg
 from nversion.report.terminal import as_text
-from nversion.routing.misc import BY, RULE
 
 # A TokenList, or a list of words. A word is its form, or a mapping with CoNLL-U's column names in lower case.
 Words = Sequence[str | Mapping[str, Any]]

@@ -8,15 +8,13 @@ import numpy as np
 from nversion.arrays import Floats
 from nversion.corpus._table import holds
 from nversion.corpus.column import BLANK, Column
+from nversion.corpus.misc_keys import BY, CONFIDENCE, MARKS, REFUSED, ROUTE, RULE, WAS
 from nversion.corpus.passage import Passage
 from nversion.corpus.spelling import composed
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, unknown
 from nversion.routing.routes import NO_RULE
 from nversion.routing.swap import Routed
-
-ROUTE, CONFIDENCE = "Route", "Confidence"
-RULE, BY, WAS, REFUSED = _MARKS = "Rule", "By", "Was", "Refused"
 
 # Other tools may use one of these keys, but hardly all three in this order.
 _MARKED = re.compile(rf"(?:^|\|){RULE}=[^|]*\|{BY}=[^|]*\|{WAS}=")
@@ -36,7 +34,7 @@ def asked_routes(passage: Passage, known: Collection[str]) -> tuple[Column | Non
 
 def explained(misc: Column, base: Trees, routed: Routed) -> Column:
     """MISC with the rule, the answerer and the old arc of each routed word, and without an earlier run's."""
-    misc = misc.map(lambda value: _with_notes(value, {}, _MARKS) if _MARKED.search(value) else value)
+    misc = misc.map(lambda value: _with_notes(value, {}, MARKS) if _MARKED.search(value) else value)
     codes, values = misc.codes.copy(), list(misc.values)
     for word in np.flatnonzero(routed.rule_of != NO_RULE).tolist():
         rule = routed.routes.rules[routed.rule_of[word]]
