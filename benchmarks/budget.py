@@ -11,15 +11,18 @@ from nversion.parsers.encoder import pretrained
 SHARES = (0, 0.1, 0.25, 0.5, 0.75, 1)
 
 
-def rows(treebank):
-    model, output = nversion.load(model_of(treebank, "neural")), kept("budget.conll")
-    # The encoder is loaded before the clock starts, and no vectors are kept from one run to the next.
-    model.parse([[{"form": "a"}]], only="encoder")
+def timed(model, version, treebank, **options):
+    """Test LAS and words a CPU second, with the version's encoder loaded beforehand and no vectors kept."""
+    model.parse([[{"form": "a"}]], only=version)
     pretrained._recent.most_bytes = 0
-    for share in SHARES:
-        start = time.process_time()
-        tally = model.parse_file(path_of(treebank, "test"), output, budget=share)
-        yield [f"{share:.0%}", las(treebank, output), int(round(tally.words / (time.process_time() - start), -1))]
+    output, start = kept("timed.conll"), time.process_time()
+    speed = model.parse_file(path_of(treebank, "test"), output, **options).words / (time.process_time() - start)
+    return las(treebank, output), int(round(speed, -1))
+
+
+def rows(treebank):
+    model = nversion.load(model_of(treebank, "neural"))
+    return [[f"{share:.0%}", *timed(model, "encoder", treebank, budget=share)] for share in SHARES]
 
 
 if __name__ == "__main__":

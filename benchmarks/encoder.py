@@ -5,12 +5,12 @@ With `speed [TREEBANK]`, what precision and fewer layers do to the speed and LAS
 
 import os
 import sys
-import time
 
 import nversion
 from benchmarks.accuracy import model_of
-from benchmarks.common import FIVE, kept, las, parsed, path_of, print_table, recipe_file, trained
-from nversion.parsers.encoder import _hardware, pretrained
+from benchmarks.budget import timed
+from benchmarks.common import FIVE, parsed, path_of, print_table, recipe_file, trained
+from nversion.parsers.encoder import _hardware
 from nversion.tables import table_text
 
 LAYERS = ((5, 6, 7, 8), (3, 4, 5, 6), (1, 2, 3, 4))
@@ -29,21 +29,12 @@ def compared(treebank):
     return found.other, f"{found.gain:+.2f}", f"{found.p_value:.2g}"
 
 
-def timed(path, treebank, precision):
-    """Test LAS and words a CPU second, with the encoder loaded beforehand and no vectors kept."""
-    os.environ["NVERSION_PRECISION"] = precision
-    model, output = nversion.load(path), kept("encoder.conll")
-    model.parse([[{"form": "a"}]])
-    pretrained._recent.most_bytes, start = 0, time.process_time()
-    speed = model.parse_file(path_of(treebank, "test"), output).words / (time.process_time() - start)
-    return las(treebank, output), int(round(speed, -1))
-
-
 def speed_rows(treebank):
     models = {layers: alone(treebank, f"encoder-to-{layers[-1]}", layers=layers) for layers in LAYERS}
     usual = _hardware.precision()
     for layers, precision in dict.fromkeys([(LAYERS[0], "float32"), *((layers, usual) for layers in LAYERS)]):
-        yield [f"{layers[0]} to {layers[-1]}", precision, *timed(models[layers], treebank, precision)]
+        os.environ["NVERSION_PRECISION"] = precision
+        yield [f"{layers[0]} to {layers[-1]}", precision, *timed(nversion.load(models[layers]), "general", treebank)]
 
 
 if __name__ == "__main__":
