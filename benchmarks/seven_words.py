@@ -9,7 +9,7 @@ from benchmarks.common import parsed, path_of, print_table, trained
 from nversion.corpus.reader import STRICT
 from nversion.corpus.spelling import folded
 from nversion.corpus.treebank import read_treebank
-from nversion.pipeline import model_file
+from nversion.model import file as model_file
 from nversion.scoring.evaluation import judge
 from nversion.scoring.metrics import count, share
 from nversion.specialize.cases import cases_of

@@ -6,7 +6,7 @@ from functools import partial
 
 from benchmarks.common import path_of, print_table, repeated, trained
 from nversion.corpus.reader import read
-from nversion.pipeline import model_file
+from nversion.model import file as model_file
 from nversion.routing.routes import assign
 from nversion.routing.swap import swap
 

@@ -14,11 +14,11 @@ from benchmarks.common import FIVE, kept, mean, path_of, print_table
 from nversion.arrays import offsets_of
 from nversion.corpus.reader import STRICT
 from nversion.corpus.treebank import read_treebank
-from nversion.pipeline.material import Material
-from nversion.pipeline.recipe import Recipe
-from nversion.pipeline.training import Training
 from nversion.scoring.metrics import score
 from nversion.tables import Document, table_text
+from nversion.training.data import Material
+from nversion.training.recipe import Recipe
+from nversion.training.trainer import Training
 
 LINKING = ("planar", "2-planar", "covington")
 RECONSTRUCTIONS = {

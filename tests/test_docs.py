@@ -26,10 +26,10 @@ from nversion.corpus.download import RELEASE
 from nversion.corpus.head_rules import HeadRules
 from nversion.corpus.repositories import repository_of
 from nversion.parsers.settings import VersionSettings
-from nversion.pipeline.proposal import Proposal
-from nversion.pipeline.recipe import Recipe, RouteSettings, TrainingSettings
 from nversion.routing.patterns import PATTERN_KEYS, Patterns
 from nversion.tables import Document, shipped, to_toml
+from nversion.training.candidate_rules import Proposal
+from nversion.training.recipe import Recipe, RouteSettings, TrainingSettings
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"

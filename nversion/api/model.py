@@ -13,12 +13,12 @@ from nversion.corpus.decoding import Source
 from nversion.corpus.output import Target, opening
 from nversion.corpus.reader import Reading
 from nversion.errors import NVersionError
+from nversion.model import file as model_file
+from nversion.model.trained import Trained
+from nversion.parallel.workers import Workers
 from nversion.parsers.version import Version
-from nversion.pipeline import model_file
-from nversion.pipeline.model import Trained
-from nversion.pipeline.parsing import Parsing, Shard, Tally
-from nversion.pipeline.streaming import Intake, parsed_files, tokenizer_of, with_warnings, write_file
-from nversion.pipeline.workers import Workers
+from nversion.parsing.job import Parsing, Shard, Tally
+from nversion.parsing.streaming import Intake, parsed_files, tokenizer_of, with_warnings, write_file
 from nversion.routing.patterns import Patterns
 from nversion.specialize.specialist import kind_of
 
@@ -155,11 +155,11 @@ class Model:
         named = len(paths) == len(sources) and Path("-") not in paths and base is None
         folder = Path(output) if isinstance(output, str | os.PathLike) and os.fspath(output) != "-" else None
         if named and folder is not None and (several or folder.is_dir()):
-            from nversion.pipeline.folder import parse_into
+            from nversion.parsing.folder import parse_into
 
             return parse_into(parsing, intake, paths, folder, workers)
         if several and len(paths) == len(sources):
-            from nversion.pipeline.folder import files_in
+            from nversion.parsing.folder import files_in
 
             sources = [path for path, _ in files_in(paths)]
         pairs = ((source, base) for source in sources)
@@ -186,8 +186,8 @@ class Model:
 
         Nothing that this one has is retrained. The other arguments are those of `nversion.train`.
         """
-        from nversion.pipeline.material import Material
-        from nversion.pipeline.specializing import add_specialists
+        from nversion.training.data import Material
+        from nversion.training.specialists import add_specialists
 
         files, workers = [Patterns.read(name) for name in listed(patterns)], Workers(jobs, scheduler)
         material = Material.read(treebank_files(treebank), Reading(format, encoding, skip_bad), listed(base))

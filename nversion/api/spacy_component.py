@@ -13,9 +13,9 @@ from spacy.tokens import Doc
 from nversion.corpus.batch import MAX_WORDS, Batch
 from nversion.corpus.column import BLANK
 from nversion.errors import NVersionError, warn
-from nversion.pipeline import model_file
-from nversion.pipeline.model import Trained
-from nversion.pipeline.parsing import Parsing
+from nversion.model import file as model_file
+from nversion.model.trained import Trained
+from nversion.parsing.job import Parsing
 
 _FILE = "nversion.model"
 

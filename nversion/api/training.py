@@ -9,12 +9,12 @@ from nversion.combine.combiner import Combiner
 from nversion.corpus.decoding import Source
 from nversion.corpus.reader import Reading
 from nversion.errors import NVersionError
+from nversion.parallel.workers import Workers
 from nversion.parsers.version import Version
-from nversion.pipeline.material import Material
-from nversion.pipeline.recipe import Recipe
-from nversion.pipeline.training import Training
-from nversion.pipeline.workers import Workers
 from nversion.routing.patterns import Patterns
+from nversion.training.data import Material
+from nversion.training.recipe import Recipe
+from nversion.training.trainer import Training
 
 
 def train(

@@ -46,7 +46,7 @@ def parse(
 ) -> None:
     """Parse tagged words or plain text. Only HEAD and DEPREL change, unless you ask for more."""
     from nversion.api.model import load
-    from nversion.pipeline import heap
+    from nversion.parallel import heap
 
     heap.hold()
     overrides = dict(map(_override, override or ()))

@@ -23,12 +23,12 @@ def check(
     ] = defaults.RECIPE,
 ) -> None:
     """Find the mistakes in a pattern file."""
-    from nversion.pipeline import model_file
-    from nversion.pipeline.proposal import Proposal
-    from nversion.pipeline.recipe import Recipe
+    from nversion.model import file as model_file
     from nversion.routing.patterns import Patterns
     from nversion.routing.rules import GENERAL
     from nversion.specialize.specialist import kind_of
+    from nversion.training.candidate_rules import Proposal
+    from nversion.training.recipe import Recipe
 
     patterns, tables = Patterns.read(file), {}
     if model is None:
@@ -56,8 +56,8 @@ def match(
 ) -> None:
     """Count each rule's words, and show examples."""
     from nversion.corpus.reader import Reading
-    from nversion.pipeline import model_file
-    from nversion.pipeline.survey import matches_in
+    from nversion.model import file as model_file
+    from nversion.parsing.match_counts import matches_in
     from nversion.routing.patterns import Patterns
 
     patterns, trained = Patterns.read(file), None if model is None else model_file.load(model)

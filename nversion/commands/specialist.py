@@ -24,9 +24,9 @@ from nversion.errors import NVersionError, warn
 
 if TYPE_CHECKING:
     from nversion.corpus.reader import Reading
-    from nversion.pipeline.material import Material
-    from nversion.pipeline.model import Trained
-    from nversion.pipeline.recipe import Recipe
+    from nversion.model.trained import Trained
+    from nversion.training.data import Material
+    from nversion.training.recipe import Recipe
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Find hard words, and train specialists for them.")
 
@@ -55,11 +55,11 @@ def discover(
     """Rank the words and constructions that cost the most errors in held-out parses."""
     from nversion.corpus.output import check_writable, writing
     from nversion.corpus.reader import Reading
-    from nversion.pipeline.recipe import RouteSettings
-    from nversion.pipeline.specializing import findings
-    from nversion.pipeline.survey import study_of
-    from nversion.pipeline.workers import Workers
+    from nversion.parallel.workers import Workers
     from nversion.specialize.discovery import pattern_text
+    from nversion.training.recipe import RouteSettings
+    from nversion.training.specialists import findings
+    from nversion.training.sub_corpora import study_of
 
     check_writable(output)
     settings = RouteSettings(words=words, constructions=constructions)
@@ -99,8 +99,8 @@ def extract(
 ) -> None:
     """Write out the sub-corpus of each word or rule."""
     from nversion.corpus.reader import Reading
-    from nversion.pipeline.extraction import rules_for, sub_corpora, write_sub_corpora
-    from nversion.pipeline.workers import Workers
+    from nversion.parallel.workers import Workers
+    from nversion.training.sub_corpora import rules_for, sub_corpora, write_sub_corpora
 
     model, material = _opened(files, recipe, Reading(format, encoding, skip_bad), base)
     rules = rules_for(material, patterns or (), word or ())
@@ -180,9 +180,9 @@ def _opened(
     files: list[Path], recipe: str, reading: "Reading", bases: list[Path] | None
 ) -> "tuple[Trained | Recipe, Material]":
     from nversion.api.arguments import treebank_files
-    from nversion.pipeline import model_file
-    from nversion.pipeline.material import Material
-    from nversion.pipeline.recipe import Recipe
+    from nversion.model import file as model_file
+    from nversion.training.data import Material
+    from nversion.training.recipe import Recipe
 
     has_model = model_file.is_model(files[0])
     if has_model and len(files) == 1:

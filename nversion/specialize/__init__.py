@@ -1,1 +1,1 @@
-"""Discovery, sub-corpora, specialists and the gate."""
+"""Specialists, confidences, the discovery of hard words, and the gate."""

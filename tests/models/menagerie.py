@@ -6,7 +6,7 @@ Once a format has been released, its stored model is never made again: it shows 
 import lzma
 from pathlib import Path
 
-from nversion.pipeline.model_file import FORMAT
+from nversion.model.file import FORMAT
 from tests.toys import NEW_SAMPLE, SAMPLE, bytes_of, first, parsed, trained
 
 HERE = Path(__file__).parent

@@ -3,7 +3,7 @@ import lzma
 import pytest
 
 import nversion
-from nversion.pipeline.model_file import FORMAT
+from nversion.model.file import FORMAT
 from tests.models.menagerie import parses, stored
 from tests.toys import bare
 

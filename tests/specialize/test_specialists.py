@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from nversion import NVersionError, NVersionWarning
-from nversion.pipeline import jackknife
-from nversion.pipeline.codec import encode
+from nversion.model.codec import encode
 from nversion.specialize.arbiter import Arbiter
 from nversion.specialize.parsers import CaseParsers, WordParser
 from nversion.specialize.settings import ArbiterSettings, ParserSettings
+from nversion.training import jackknife
 from tests.toys import (
     BLIND,
     MEALS,

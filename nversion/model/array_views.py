@@ -7,7 +7,7 @@ import os
 import numpy as np
 from numpy.typing import NDArray
 
-from nversion.pipeline.codec import Arrays
+from nversion.model.codec import Arrays
 
 Bytes = NDArray[np.uint8]
 

@@ -16,8 +16,8 @@ from nversion.corpus.reader import Chunk, Reading
 from nversion.corpus.spelling import composed
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, check_range, unknown, warn
-from nversion.pipeline.given import kept_arcs, with_own_labels
-from nversion.pipeline.model import Trained
+from nversion.model.trained import Trained
+from nversion.parsing.input_arcs import kept_arcs, with_own_labels
 from nversion.routing.misc import asked_routes, explained, with_confidences
 from nversion.routing.patterns import Patterns
 from nversion.routing.routes import NO_RULE, assign

@@ -8,10 +8,10 @@ from nversion.corpus.alignment import Follower
 from nversion.corpus.decoding import Source, name_of
 from nversion.corpus.reader import STRICT, Chunk, Reading, chunks
 from nversion.errors import NVersionError, warn
-from nversion.pipeline import heap
-from nversion.pipeline.model import Trained
-from nversion.pipeline.parsing import Parsed, Parsing, Shard, Tally
-from nversion.pipeline.workers import Workers
+from nversion.model.trained import Trained
+from nversion.parallel import heap
+from nversion.parallel.workers import Workers
+from nversion.parsing.job import Parsed, Parsing, Shard, Tally
 from nversion.text.any_tokenizer import AnyTokenizer
 
 _SHARDS_BETWEEN_TRIMS = 16

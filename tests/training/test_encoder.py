@@ -6,7 +6,7 @@ import nversion
 from nversion.parsers.encoder.parser import EncoderParser
 from nversion.text.encoder_tagger import EncoderTagger
 from tests.encoders import tiny_keys
-from tests.pipeline.test_given import assert_kept, scrambled
+from tests.parsing.test_input_arcs import assert_kept, scrambled
 from tests.toys import BLIND, MEALS, NEW_MEALS, SIGHTED, TWO_FOLDS, WITH, all_trees, errors, first, parsed, saved, train
 
 pytestmark = pytest.mark.filterwarnings("ignore::nversion.errors.NVersionWarning")

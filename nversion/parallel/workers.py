@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, TypeVar
 from nversion.errors import NVersionError, check_range, missing_extra
 
 if TYPE_CHECKING:
-    from nversion.pipeline.cluster import Cluster
+    from nversion.parallel.cluster import Cluster
 
 S = TypeVar("S")
 T = TypeVar("T")
@@ -88,7 +88,7 @@ class Workers:
 
     def _cluster(self) -> "AbstractContextManager[Cluster]":
         try:
-            from nversion.pipeline.cluster import connected
+            from nversion.parallel.cluster import connected
         except ImportError:
             raise missing_extra("a scheduler needs Dask", "cluster") from None
         return connected(str(self.scheduler))

@@ -11,26 +11,26 @@ from nversion.combine.tuning import tune
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.errors import NVersionError
+from nversion.model.column_check import Expectations
+from nversion.model.external import BaseFile, OwnCombiner, OwnVersion, check_protocols
+from nversion.model.record import Fingerprints, Record, VersionRecord
+from nversion.model.trained import Ensemble, Trained
+from nversion.parallel.workers import Workers
 from nversion.parsers.catalog import unreachable_trees
 from nversion.parsers.settings import VersionSettings
 from nversion.parsers.version import Version
-from nversion.pipeline.expectations import Expectations
-from nversion.pipeline.holding_out import STUDY_WORDS, TUNING_WORDS, HeldOut, cross_validate
-from nversion.pipeline.material import Material
-from nversion.pipeline.model import Ensemble, Trained
-from nversion.pipeline.proposal import Proposal
-from nversion.pipeline.recipe import Recipe
-from nversion.pipeline.record import Fingerprints, Record, VersionRecord
-from nversion.pipeline.specializing import studied, with_discoveries, with_routes
-from nversion.pipeline.supplied import BaseFile, OwnCombiner, OwnVersion, check_protocols
-from nversion.pipeline.tagging import retagged, tag_out_of_fold, tagger_trainer
-from nversion.pipeline.workers import Workers
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import GENERAL, check_name
 from nversion.scoring.metrics import count, share
 from nversion.specialize.assurance import Assurance
 from nversion.tables import Document, to_toml
 from nversion.text.tokenizer import train_tokenizer
+from nversion.training.candidate_rules import Proposal
+from nversion.training.data import Material
+from nversion.training.held_out import STUDY_WORDS, TUNING_WORDS, HeldOut, cross_validate
+from nversion.training.recipe import Recipe
+from nversion.training.specialists import studied, with_discoveries, with_routes
+from nversion.training.tagger import retagged, tag_out_of_fold, tagger_trainer
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,12 +11,12 @@ from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.errors import NVersionError
 from nversion.learning.folds import fold_of
+from nversion.parallel.workers import Workers
 from nversion.parsers.encoder.settings import EncoderSettings
-from nversion.pipeline.recipe import Recipe
-from nversion.pipeline.workers import Workers
 from nversion.text.encoder_tagger import train_encoder_tagger
 from nversion.text.linear import train_tagger
 from nversion.text.tagger import TAG_COLUMNS, Tagger
+from nversion.training.recipe import Recipe
 
 Trainer = Callable[..., Tagger]
 

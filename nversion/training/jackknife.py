@@ -14,10 +14,10 @@ from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
 from nversion.learning.folds import fold_of
+from nversion.parallel.workers import Workers
 from nversion.parsers.catalog import train_version
 from nversion.parsers.settings import Lesson, VersionSettings
 from nversion.parsers.version import Version
-from nversion.pipeline.workers import Workers
 from nversion.routing.rules import GENERAL
 
 # A version that trains once leaves out about one sentence in so many.

@@ -11,10 +11,10 @@ from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, unknown
+from nversion.model.column_check import Expectations
+from nversion.model.external import BaseFile, OwnCombiner, OwnVersion, check_protocols
+from nversion.model.record import Fingerprints, Record
 from nversion.parsers.version import Version
-from nversion.pipeline.expectations import Expectations
-from nversion.pipeline.record import Fingerprints, Record
-from nversion.pipeline.supplied import BaseFile, OwnCombiner, OwnVersion, check_protocols
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import GENERAL
 from nversion.routing.scene import Scene

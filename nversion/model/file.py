@@ -9,9 +9,9 @@ from pathlib import Path
 from nversion import __version__
 from nversion.corpus.output import writing
 from nversion.errors import NVersionError
-from nversion.pipeline.array_views import arrays_in, rest_of
-from nversion.pipeline.codec import Arrays, decode, encode
-from nversion.pipeline.model import Trained
+from nversion.model.array_views import arrays_in, rest_of
+from nversion.model.codec import Arrays, decode, encode
+from nversion.model.trained import Trained
 
 FORMAT = 1
 

@@ -12,18 +12,18 @@ from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, warn
 from nversion.learning.folds import fold_of
+from nversion.model.external import OwnVersion
+from nversion.model.trained import Ensemble, Trained
+from nversion.parallel.workers import Workers
 from nversion.parsers.version import Version
-from nversion.pipeline.jackknife import Division, Jackknife
-from nversion.pipeline.material import Material
-from nversion.pipeline.model import Ensemble, Trained
-from nversion.pipeline.recipe import Recipe
-from nversion.pipeline.supplied import OwnVersion
-from nversion.pipeline.tagging import retagged, tag_out_of_fold, tagger_trainer
-from nversion.pipeline.workers import Workers
 from nversion.routing.rules import GENERAL
 from nversion.routing.scene import Scene
 from nversion.scoring.metrics import Convention, share
 from nversion.specialize.study import Study
+from nversion.training.data import Material
+from nversion.training.jackknife import Division, Jackknife
+from nversion.training.recipe import Recipe
+from nversion.training.tagger import retagged, tag_out_of_fold, tagger_trainer
 
 # How many words to hold out, unless the recipe says: for specialists to learn from, and for tuning alone.
 STUDY_WORDS, TUNING_WORDS = 250_000, 20_000

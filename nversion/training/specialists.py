@@ -7,15 +7,11 @@ from nversion import progress
 from nversion.arrays import Mask
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, warn
+from nversion.model.external import BaseFile, OwnVersion
+from nversion.model.trained import Trained
+from nversion.parallel.workers import Workers
 from nversion.parsers.settings import VersionSettings
 from nversion.parsers.version import Version
-from nversion.pipeline.holding_out import HeldOut, held_out_for
-from nversion.pipeline.material import Material
-from nversion.pipeline.model import Trained
-from nversion.pipeline.proposal import Proposal
-from nversion.pipeline.recipe import Recipe, RouteSettings
-from nversion.pipeline.supplied import BaseFile, OwnVersion
-from nversion.pipeline.workers import Workers
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import GENERAL, free_name, rule_of
 from nversion.scoring.metrics import share
@@ -25,6 +21,10 @@ from nversion.specialize.gate import Verdict, gate
 from nversion.specialize.rehearsal import Rehearsal
 from nversion.specialize.settings import specialist_settings
 from nversion.specialize.study import Study
+from nversion.training.candidate_rules import Proposal
+from nversion.training.data import Material
+from nversion.training.held_out import HeldOut, held_out_for
+from nversion.training.recipe import Recipe, RouteSettings
 
 # Any two corpora share a few short sentences. Past this share, a specialist would be judged on what it has learned.
 _TOLERATED_OVERLAP = 0.1

@@ -4,7 +4,7 @@ import os
 import pytest
 
 from nversion import NVersionError, NVersionWarning
-from nversion.pipeline.folder import JOURNAL
+from nversion.parsing.folder import JOURNAL
 from tests import processes
 from tests.toys import all_trees, bare, meal_model, meals, parsed, sample_model, saved
 

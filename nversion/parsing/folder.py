@@ -11,10 +11,10 @@ from pathlib import Path
 
 from nversion.corpus.output import COMPRESSED_SUFFIXES, PARTIAL_SUFFIX, writing
 from nversion.errors import NVersionError, warn
-from nversion.pipeline.model_file import fingerprint
-from nversion.pipeline.parsing import Parsing, Tally
-from nversion.pipeline.streaming import Intake, parsed_files, write_file
-from nversion.pipeline.workers import Workers
+from nversion.model.file import fingerprint
+from nversion.parallel.workers import Workers
+from nversion.parsing.job import Parsing, Tally
+from nversion.parsing.streaming import Intake, parsed_files, write_file
 
 JOURNAL = ".nversion-done"
 

@@ -1,19 +1,17 @@
 """Writing out the sub-corpora that specialists learn from."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from nversion.arrays import Mask
+from nversion.arrays import Indices, Mask
 from nversion.corpus.conversion import SUFFIXES
 from nversion.corpus.output import writing
 from nversion.errors import NVersionError
-from nversion.pipeline.material import Material
-from nversion.pipeline.model import Trained
-from nversion.pipeline.recipe import Recipe
-from nversion.pipeline.survey import study_of
-from nversion.pipeline.workers import Workers
+from nversion.model.trained import Trained
+from nversion.parallel.workers import Workers
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import Rule, free_name, rule_of
 from nversion.routing.scene import Scene
@@ -22,6 +20,12 @@ from nversion.specialize.cases import cases_of
 from nversion.specialize.discovery import safe_name, word_table
 from nversion.specialize.parsers import LEAST_EXAMPLES, MOST_CASES
 from nversion.specialize.rehearsal import routed_words
+from nversion.specialize.study import Study
+from nversion.training.data import Material
+from nversion.training.held_out import held_out_for
+from nversion.training.recipe import Recipe
+from nversion.training.specialists import studied
+from nversion.training.trainer import Training
 
 
 def rules_for(material: Material, files: Sequence[str], words: Sequence[str]) -> list[Rule]:
@@ -29,6 +33,17 @@ def rules_for(material: Material, files: Sequence[str], words: Sequence[str]) ->
         raise NVersionError("name what to extract a sub-corpus for, with --word or --patterns")
     rules = [rule for file in files for rule in Patterns.read(file).rules]
     return [*rules, *(rule_of(word_table(material.treebank, word) | {"use": safe_name(word)}) for word in words)]
+
+
+def study_of(material: Material, model: Trained | Recipe, seed: int, workers: Workers) -> tuple[Study, Indices]:
+    """Held-out parses by a model, or by a recipe that is trained for the purpose; and which sentences they are of."""
+    if isinstance(model, Trained):
+        held = held_out_for(model, material, seed, workers)
+        return studied(model, held)[1], held.places
+    recipe = replace(model, routes=replace(model.routes, discover=True))
+    trained, folds, _ = Training(recipe, seed=seed, workers=workers).prepare(material)
+    assert folds is not None
+    return studied(trained, folds)[1], folds.places
 
 
 def sub_corpora(

@@ -12,7 +12,7 @@ import nversion
 from nversion import NVersionError
 from nversion.corpus import decoding
 from nversion.corpus.reader import in_memory
-from nversion.pipeline import workers
+from nversion.parallel import workers
 from tests import processes
 from tests.toys import BLIND, MEALS, SIGHTED, TWO_FOLDS, WITH, bytes_of, file_of, meal_model, meals, parsed
 
@@ -22,7 +22,7 @@ TEXT = meals(1000)
 # Each worker notes when a model arrives.
 COUNTING = """
 import os
-from nversion.pipeline.parsing import Parsing
+from nversion.parsing.job import Parsing
 
 def arrived(self, state):
     self.__dict__.update(state)

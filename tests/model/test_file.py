@@ -9,8 +9,8 @@ import pytest
 import nversion
 from nversion import NVersionError
 from nversion.corpus.reader import in_memory
-from nversion.pipeline.codec import kinds
-from nversion.pipeline.model_file import FORMAT, sealed
+from nversion.model.codec import kinds
+from nversion.model.file import FORMAT, sealed
 from tests.models.menagerie import TEXT, menagerie
 from tests.toys import ALONE, MEALS, NEW_SAMPLE, bytes_of, file_of, meal_model, parsed, sample_model, saved
 

@@ -1,10 +1,9 @@
-"""Looking before training: what rules match, and how a treebank is parsed when it is held out."""
+"""Counting the words that rules match in a file."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from nversion.arrays import Indices
 from nversion.corpus.alignment import sound_trees
 from nversion.corpus.batch import Batch
 from nversion.corpus.decoding import Source
@@ -12,19 +11,12 @@ from nversion.corpus.passage import Passage
 from nversion.corpus.reader import Reading, read
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
-from nversion.pipeline.holding_out import held_out_for
-from nversion.pipeline.material import Material
-from nversion.pipeline.model import Trained
-from nversion.pipeline.recipe import Recipe
-from nversion.pipeline.specializing import studied
-from nversion.pipeline.training import Training
-from nversion.pipeline.workers import Workers
+from nversion.model.trained import Trained
 from nversion.routing.matching import Matcher
 from nversion.routing.patterns import Patterns
 from nversion.routing.routes import assign
 from nversion.routing.rules import Rule
 from nversion.routing.scene import Scene
-from nversion.specialize.study import Study
 
 _CONTEXT = 5
 
@@ -58,17 +50,6 @@ def matches_in(
             wanted = words[: n_examples - len(each.examples)]
             each.examples += [(int(passage.lines[word]), _in_context(scene.batch, word)) for word in wanted]
     return found
-
-
-def study_of(material: Material, model: Trained | Recipe, seed: int, workers: Workers) -> tuple[Study, Indices]:
-    """Held-out parses by a model, or by a recipe that is trained for the purpose; and which sentences they are of."""
-    if isinstance(model, Trained):
-        held = held_out_for(model, material, seed, workers)
-        return studied(model, held)[1], held.places
-    recipe = replace(model, routes=replace(model.routes, discover=True))
-    trained, folds, _ = Training(recipe, seed=seed, workers=workers).prepare(material)
-    assert folds is not None
-    return studied(trained, folds)[1], folds.places
 
 
 def _own_scene(patterns: Patterns, passage: Passage, reading: Reading) -> Scene:

@@ -1,1 +1,0 @@
-"""Recipes, training, models and the model file."""
