@@ -9,7 +9,7 @@ import numpy as np
 from nversion.arrays import Hashes, Indices, Ints, Mask, check_array, offsets_of
 from nversion.learning.folds import fold_of
 from nversion.text import _windows
-from nversion.text.spans import mixed
+from nversion.text.spelling_features import mixed
 
 # The `shares` of a key that was seen several times, and hardly ever with a value other than 0.
 NEVER = 2

@@ -15,7 +15,7 @@ from nversion.learning._scorer import Perceptron
 from nversion.learning.templates import Templates
 from nversion.learning.weights import Weights, bits_for
 from nversion.text import _windows
-from nversion.text.spans import Rows
+from nversion.text.spelling_features import Rows
 
 _ATOM = re.compile(r"(\w+)([-+][1-9])?")
 _EPOCHS, _MARGIN, _DROPOUT = 12, 100, 0.12

@@ -13,8 +13,8 @@ from nversion.errors import NVersionError
 from nversion.learning.folds import fold_of
 from nversion.parallel.workers import Workers
 from nversion.parsers.encoder.settings import EncoderSettings
-from nversion.text.encoder_tagger import train_encoder_tagger
-from nversion.text.linear import train_tagger
+from nversion.text.tag.encoder_tagger import train_encoder_tagger
+from nversion.text.tag.linear import train_tagger
 from nversion.text.tagger import TAG_COLUMNS, Tagger
 from nversion.training.recipe import Recipe
 

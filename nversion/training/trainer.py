@@ -24,7 +24,7 @@ from nversion.routing.rules import GENERAL, check_name
 from nversion.scoring.metrics import count, share
 from nversion.specialize.assurance import Assurance
 from nversion.tables import Document, to_toml
-from nversion.text.tokenizer import train_tokenizer
+from nversion.text.tokenize.tokenizer import train_tokenizer
 from nversion.training.candidate_rules import Proposal
 from nversion.training.data import Material
 from nversion.training.held_out import STUDY_WORDS, TUNING_WORDS, HeldOut, cross_validate

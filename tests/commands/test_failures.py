@@ -34,7 +34,7 @@ def limit(name, size):
 def test_a_compressed_pipe_in_any_locale_gives_the_same_bytes_and_imports_only_what_it_needs():
     text = MANY.replace("rice", "pâté")
     heavy = {"sklearn", "scipy", "joblib", "torch", "conllu", "distributed", "spacy", "numpy.ma", "regex"}
-    heavy |= {"nversion.text.tokenizer", "nversion.parsing.folder", "nversion.training.trainer"}
+    heavy |= {"nversion.text.tokenize.tokenizer", "nversion.parsing.folder", "nversion.training.trainer"}
     report = f"import atexit, sys; atexit.register(lambda: print({heavy} & set(sys.modules), file=sys.stderr))"
     locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONHASHSEED": "1"}
     command = "parse", saved(meal_model()), "-j2", "-q", "--confidence"

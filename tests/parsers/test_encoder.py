@@ -52,7 +52,7 @@ def test_without_the_extra_nothing_imports_torch_and_the_message_says_what_to_in
         from nversion.errors import NVersionError
         from nversion.parsers.encoder import inputs, parser, pretrained, settings, symbols
         from nversion.parsers.settings import Lesson
-        from nversion.text.encoder_tagger import train_encoder_tagger
+        from nversion.text.tag.encoder_tagger import train_encoder_tagger
 
         data = read_treebank(["nversion/sample/test.conllu"])
         scheme, ones = Scheme.learn(data.trees, data.batch.offsets), np.ones(4, np.float32)

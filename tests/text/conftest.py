@@ -1,8 +1,8 @@
 import pytest
 
 from nversion.corpus.reader import read
-from nversion.text.linear import train_tagger
-from nversion.text.tokenizer import train_tokenizer
+from nversion.text.tag.linear import train_tagger
+from nversion.text.tokenize.tokenizer import train_tokenizer
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ from nversion.corpus.column import BLANK, Column
 from nversion.corpus.scheme import Scheme
 from nversion.errors import NVersionError
 from nversion.parsers.settings import Lesson
-from nversion.text.encoder_tagger import train_encoder_tagger
+from nversion.text.tag.encoder_tagger import train_encoder_tagger
 from nversion.text.tagger import TAG_COLUMNS, Tagger
 from tests.encoders import forget_vectors, record_encoding, tiny_settings
 

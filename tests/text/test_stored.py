@@ -11,8 +11,8 @@ import pytest
 
 import nversion
 from nversion.corpus.reader import read
-from nversion.text.linear import train_tagger
-from nversion.text.tokenizer import train_tokenizer
+from nversion.text.tag.linear import train_tagger
+from nversion.text.tokenize.tokenizer import train_tokenizer
 from tests.text.witnesses import tagged, text_of
 
 

@@ -14,8 +14,8 @@ from nversion.corpus import decoding
 from nversion.corpus.batch import MAX_WORDS
 from nversion.corpus.reader import in_memory
 from nversion.errors import NVersionError, NVersionWarning
-from nversion.text import streaming
 from nversion.text import tokenizer as tokenizer_module
+from nversion.text.tokenize import buffer as streaming
 from tests.text.witnesses import from_file, rebuilt, text_of, tokenized
 
 TEXT = "Zoë doesn’t like the café.\nIt costs 5 €.\n\nShe left.\n"

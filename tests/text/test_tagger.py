@@ -11,7 +11,7 @@ import pytest
 from nversion.corpus.batch import COLUMNS, Batch
 from nversion.corpus.column import Column
 from nversion.errors import NVersionError
-from nversion.text.linear import train_tagger
+from nversion.text.tag.linear import train_tagger
 from nversion.text.tagger import TAG_COLUMNS, annotated_columns, open_cells
 
 

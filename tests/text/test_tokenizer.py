@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from nversion.corpus.reader import in_memory, read
 from nversion.errors import NVersionError
-from nversion.text.multiword import Expander
-from nversion.text.tokenizer import train_tokenizer
+from nversion.text.tokenize.multiword import Expander
+from nversion.text.tokenize.tokenizer import train_tokenizer
 from tests import files
 from tests.text.witnesses import complaints, forms, rebuilt, scores, tagged, text_of, tokenized, tokens
 

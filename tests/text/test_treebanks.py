@@ -2,8 +2,8 @@
 
 from nversion.corpus.batch import Batch
 from nversion.corpus.reader import read
-from nversion.text.linear import train_tagger
-from nversion.text.tokenizer import train_tokenizer
+from nversion.text.tag.linear import train_tagger
+from nversion.text.tokenize.tokenizer import train_tokenizer
 from tests.text.witnesses import rebuilt, scores, tagged, text_of
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import nversion
 from nversion.parsers.encoder.parser import EncoderParser
-from nversion.text.encoder_tagger import EncoderTagger
+from nversion.text.tag.encoder_tagger import EncoderTagger
 from tests.encoders import tiny_keys
 from tests.parsing.test_input_arcs import assert_kept, scrambled
 from tests.toys import BLIND, MEALS, NEW_MEALS, SIGHTED, TWO_FOLDS, WITH, all_trees, errors, first, parsed, saved, train

@@ -10,7 +10,7 @@ import regex
 from numpy.typing import NDArray
 
 from nversion.arrays import Hashes, Indices, Ints, Mask, offsets_of
-from nversion.text.spans import code_points
+from nversion.text.spelling_features import code_points
 
 MAX_TOKEN_CHARACTERS = 2048
 # White space, and what no CoNLL-U cell should hold: ASCII control characters and lone surrogates.

@@ -10,7 +10,7 @@ import regex
 from nversion.corpus.interlines import matching_lines, multiwords
 from nversion.corpus.passage import Passage
 from nversion.corpus.spelling import composed
-from nversion.text.pieces import UNSPACED_SCRIPTS, plainly_spaced
+from nversion.text.tokenize.pieces import UNSPACED_SCRIPTS, plainly_spaced
 
 _PARAGRAPH = re.compile(rb"\n# *new(?:par|doc)\b")
 _CLINGS_LEFT = r"[\p{Sentence_Terminal}\p{Pe}\p{Pf},;:%…،؛]+|''|['’]\p{L}{0,2}|n['’]t"

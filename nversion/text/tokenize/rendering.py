@@ -10,9 +10,9 @@ import numpy as np
 from nversion.arrays import Indices, Ints, offsets_of
 from nversion.corpus.dialect import CONLL_CELLS, CONLLU, Dialect
 from nversion.corpus.reader import Chunk
-from nversion.text import _lines
-from nversion.text.composing import Composed
-from nversion.text.pieces import Spans, plainly_spaced
+from nversion.text.tokenize import _lines
+from nversion.text.tokenize.nfc import Composed
+from nversion.text.tokenize.pieces import Spans, plainly_spaced
 
 _DIALECT = Dialect(CONLLU, len(CONLL_CELLS))
 _UNSAFE = re.compile(r"[^!-~]|[=|\\]")

@@ -12,7 +12,7 @@ from nversion.parsers.encoder.grids import fixed_grids, portions
 from nversion.parsers.encoder.inputs import Inputs, Shapes, check_weights, linear_shapes
 from nversion.parsers.encoder.pretrained import Halves, require_extra
 from nversion.parsers.encoder.settings import EncoderSettings
-from nversion.text.lemmatizer import Lemmatizer, train_lemmatizer
+from nversion.text.tag.lemmatizer import Lemmatizer, train_lemmatizer
 from nversion.text.tagger import TAG_COLUMNS, annotated_columns, blanks, open_cells, with_cells
 from nversion.text.tagset import MORPHOLOGY, Tagset
 
@@ -48,7 +48,7 @@ class EncoderTagger:
         require_extra()
         from nversion.parsers.encoder import _hardware
         from nversion.parsers.encoder._network import Network
-        from nversion.text._tag_network import tag_scores
+        from nversion.text.tag._tag_network import tag_scores
 
         tags, given = np.zeros(batch.n_words, np.int32), self.tagset.given(batch, wanted)
         lacking = np.flatnonzero(batch.sentences_with(np.any(list(wanted.values()), axis=0)))
@@ -73,7 +73,7 @@ def train_encoder_tagger(
     """Learn the columns that the batch has. Of the settings, only the encoder's apply."""
     inputs, words = settings.study(batch, _KINDS, name, threads)
     from nversion.parsers.encoder import _hardware
-    from nversion.text._tag_network import train_network
+    from nversion.text.tag._tag_network import train_network
 
     columns = annotated_columns(batch)
     main = next((column for column in ("upos", "xpos") if column in columns), None)

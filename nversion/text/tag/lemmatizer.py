@@ -11,9 +11,9 @@ from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.corpus.spelling import composed
 from nversion.learning._strings import hash_exact
-from nversion.text import _edits
 from nversion.text.lexicon import Lexicon
-from nversion.text.spans import Rows, mixed
+from nversion.text.spelling_features import Rows, mixed
+from nversion.text.tag import _edits
 from nversion.text.tagger import blanks
 from nversion.text.tagset import MORPHOLOGY, distinct
 

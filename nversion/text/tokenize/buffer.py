@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from nversion.text.pieces import GAP_CHARACTERS
+from nversion.text.tokenize.pieces import GAP_CHARACTERS
 
 WINDOW_CHARACTERS = 80_000
 

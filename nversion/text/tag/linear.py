@@ -11,13 +11,13 @@ from nversion.errors import NVersionError
 from nversion.learning._scorer import Perceptron, Scorer
 from nversion.learning.folds import fold_of
 from nversion.learning.weights import Weights, bits_for
-from nversion.text._sweep import Sweep
-from nversion.text.lemmatizer import Lemmatizer, train_lemmatizer
 from nversion.text.lexicon import held_out_parts
-from nversion.text.spans import Rows
+from nversion.text.spelling_features import Rows
+from nversion.text.tag._sweep import Sweep
+from nversion.text.tag.lemmatizer import Lemmatizer, train_lemmatizer
+from nversion.text.tag.vocabulary import ATTRIBUTES, N_SOURCES, Vocabulary
 from nversion.text.tagger import TAG_COLUMNS, Tagger, annotated_columns, blanks, open_cells, with_cells
 from nversion.text.tagset import MORPHOLOGY, Tagset
-from nversion.text.vocabulary import ATTRIBUTES, N_SOURCES, Vocabulary
 from nversion.text.windows import compiled, listed
 
 _WORD = """

@@ -6,8 +6,8 @@ import numpy as np
 
 from nversion.arrays import Hashes, Ints, Mask
 from nversion.text.lexicon import Lexicon, held_out_parts
-from nversion.text.pieces import CLOSING, OPENING, STOP, Spans
-from nversion.text.spans import SPELLING, Rows, mixed
+from nversion.text.spelling_features import SPELLING, Rows, mixed
+from nversion.text.tokenize.pieces import CLOSING, OPENING, STOP, Spans
 
 ATTRIBUTES = (
     *(*SPELLING, "gap", "kind"),

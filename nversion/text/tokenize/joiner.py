@@ -6,8 +6,8 @@ import numpy as np
 
 from nversion.arrays import Hashes, Indices, Ints, Mask
 from nversion.text.lexicon import Lexicon, held_out_parts
-from nversion.text.pieces import ADDRESS, DIGIT, LETTER, MAX_TOKEN_CHARACTERS, PICTURE, Spans, limited
-from nversion.text.spans import SPELLING, Rows, mixed
+from nversion.text.spelling_features import SPELLING, Rows, mixed
+from nversion.text.tokenize.pieces import ADDRESS, DIGIT, LETTER, MAX_TOKEN_CHARACTERS, PICTURE, Spans, limited
 from nversion.text.windows import Question, Switch, listed
 
 _LONGEST_GRAM = 4

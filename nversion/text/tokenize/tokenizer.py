@@ -15,17 +15,17 @@ from nversion.corpus.decoding import Source, blocks, name_of
 from nversion.corpus.passage import Passage
 from nversion.corpus.reader import Chunk
 from nversion.errors import NVersionError
-from nversion.text import habits
-from nversion.text.composing import Composed
-from nversion.text.joiner import Joiner
 from nversion.text.lexicon import NEVER, Lexicon
-from nversion.text.multiword import MAX_WORDS_IN_TOKEN, Expander, is_expansion
-from nversion.text.pieces import ADDRESS, LETTER, PICTURE, UNSPACED, cut_into_pieces, limited
-from nversion.text.rendering import Excerpt, Segmented
-from nversion.text.running import Sentence, sentences_of
-from nversion.text.spans import Rows
-from nversion.text.streaming import Reel
+from nversion.text.spelling_features import Rows
 from nversion.text.tagset import is_verb
+from nversion.text.tokenize import token_features
+from nversion.text.tokenize.buffer import Reel
+from nversion.text.tokenize.joiner import Joiner
+from nversion.text.tokenize.multiword import MAX_WORDS_IN_TOKEN, Expander, is_expansion
+from nversion.text.tokenize.nfc import Composed
+from nversion.text.tokenize.pieces import ADDRESS, LETTER, PICTURE, UNSPACED, cut_into_pieces, limited
+from nversion.text.tokenize.rendering import Excerpt, Segmented
+from nversion.text.tokenize.training_text import Sentence, sentences_of
 from nversion.text.windows import Question, Switch, listed
 
 MAX_SENTENCE_TOKENS = MAX_WORDS // MAX_WORDS_IN_TOKEN
@@ -73,8 +73,8 @@ class Tokenizer:
     inside_runs: bool
 
     def __post_init__(self) -> None:
-        self.opens.check(habits.ATTRIBUTES)
-        self.splits.check(habits.ATTRIBUTES)
+        self.opens.check(token_features.ATTRIBUTES)
+        self.splits.check(token_features.ATTRIBUTES)
 
     def chunks(self, source: Source, encoding: str | None = None, one_per_line: bool = False) -> Iterator[Chunk]:
         texts = (block.decode() for block in blocks(source, encoding, long_lines=True))
@@ -102,7 +102,7 @@ class Tokenizer:
         source = Composed.of(window)
         tokens = self.joiner.tokens(cut_into_pieces(source.text), one_per_line)
         bounds, index = tokens.bounds(one_per_line), np.arange(len(tokens) + 1, dtype=np.int32)
-        rows, opens = habits.describe(tokens, bounds, self.habits), np.zeros(len(tokens), np.bool_)
+        rows, opens = token_features.describe(tokens, bounds, self.habits), np.zeros(len(tokens), np.bool_)
         if not one_per_line:
             opens[self.opens.chosen(_may_open(rows, bounds, self.inside_runs))] = True
         opens[bounds[:-1]] = True
@@ -121,7 +121,7 @@ def _settled(segmented: Segmented, one_per_line: bool) -> int:
     if len(paragraphs) > 2:
         return int(np.searchsorted(starts, paragraphs[-2]))
     n_tokens = len(segmented.tokens)
-    return max(int(np.searchsorted(starts, max(n_tokens - 2 * habits.LOOKAHEAD, n_tokens // 2))) - 1, 1)
+    return max(int(np.searchsorted(starts, max(n_tokens - 2 * token_features.LOOKAHEAD, n_tokens // 2))) - 1, 1)
 
 
 def _in_run(rows: Rows) -> Mask:
@@ -166,8 +166,8 @@ def train_tokenizer(passages: Sequence[Passage], seed: int = 0) -> Tokenizer:
         splits = np.array(list(map(is_expansion, forms, words)))
         upos, xpos = Column.of(gold[i].upos for i in firsts), Column.of((gold[i].upos + gold[i].xpos) for i in firsts)
         opens = np.isin(tokens.starts, sentence_starts)
-        known = habits.Annotation(opens, splits, 2 * upos.codes + upos.where(is_verb), xpos.codes)
-        lexicon, rows = habits.learn_habits(tokens, known)
+        known = token_features.Annotation(opens, splits, 2 * upos.codes + upos.where(is_verb), xpos.codes)
+        lexicon, rows = token_features.learn_habits(tokens, known)
         advance(1)
         inside_runs = bool((opens & _in_run(rows)).any())
         opener = Switch.learn(_OPENS, _may_open(rows, tokens.bounds(), inside_runs), opens, seed, eager=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from nversion.arrays import Hashes, Ints
 from nversion.text.lexicon import Lexicon
-from nversion.text.spans import SPELLING, Rows, mixed
+from nversion.text.spelling_features import SPELLING, Rows, mixed
 from nversion.text.tagset import Tagset
 
 ATTRIBUTES = (
