@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import NVERSION, path_of, print_table, run
-from nversion.corpus.reader import read
 from nversion.corpus.trees import Trees
+from nversion.formats.reader import read
 
 MOVED = 0.15
 RUNS = [

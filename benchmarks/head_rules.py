@@ -6,12 +6,12 @@ The table `wsj` was checked against the first half of the sentences only.
 import time
 
 from benchmarks.common import print_table, treebanks
-from nversion.corpus.alignment import Follower
-from nversion.corpus.head_rules import HeadRules
-from nversion.corpus.penn import read_any
-from nversion.corpus.reader import STRICT
-from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
+from nversion.formats.alignment import Follower
+from nversion.formats.head_rules import HeadRules
+from nversion.formats.penn import read_any
+from nversion.formats.reader import STRICT
+from nversion.formats.treebanks import treebank_of
 from nversion.scoring.metrics import same_head, share
 
 
@@ -23,7 +23,7 @@ def measure(name):
     follower = Follower(folder / "dependencies.tab")
     gold = Trees.join([follower.trees_for(passage) for passage in passages])
     follower.finish("constituents.mrg")
-    converted = Treebank.of(passages)
+    converted = treebank_of(passages)
     agrees, first = same_head(gold, converted.trees), converted.batch.sentence_of < converted.batch.n_sentences // 2
     return [name, share(agrees, first), share(agrees, ~first), int((~agrees).sum()), round(len(gold) / seconds)]
 

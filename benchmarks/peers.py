@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 
 from benchmarks.common import kept, made, run
-from nversion.corpus.reader import read
+from nversion.formats.reader import read
 
 
 def sentences(path):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.common import FIVE, parsed, path_of, print_table, trained
-from nversion.corpus.reader import STRICT
+from nversion.formats.reader import STRICT
 from nversion.scoring.evaluation import judge
 from nversion.scoring.metrics import count
 from nversion.scoring.routes import routes_of

@@ -6,7 +6,7 @@
 import sys
 
 from benchmarks.common import NVERSION, cost_of, kept, made, path_of, print_table, repeated, run, running_text, trained
-from nversion.corpus.treebank import read_treebank
+from nversion.formats.treebanks import read_treebank
 
 
 def parsing_rows(train, words):

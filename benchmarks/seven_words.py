@@ -6,9 +6,9 @@ The ceiling picks each word's parser by its gold case. No user can do that, and 
 import numpy as np
 
 from benchmarks.common import parsed, path_of, print_table, trained
-from nversion.corpus.reader import STRICT
 from nversion.corpus.spelling import folded
-from nversion.corpus.treebank import read_treebank
+from nversion.formats.reader import STRICT
+from nversion.formats.treebanks import read_treebank
 from nversion.model import file as model_file
 from nversion.scoring.evaluation import judge
 from nversion.scoring.metrics import count, share

@@ -14,7 +14,7 @@ import time
 from benchmarks.accuracy import model_of
 from benchmarks.common import NVERSION, ONE_THREAD, kept, path_of, print_table, repeated, run, running_text
 from benchmarks.peers import Malt, Spacy, UDPipe, first_sentences
-from nversion.corpus.treebank import read_treebank
+from nversion.formats.treebanks import read_treebank
 
 COPIES, ROUNDS, PAIRS = 40, 3, 5
 

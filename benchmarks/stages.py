@@ -5,7 +5,7 @@ from collections import Counter
 from functools import partial
 
 from benchmarks.common import path_of, print_table, repeated, trained
-from nversion.corpus.reader import read
+from nversion.formats.reader import read
 from nversion.model import file as model_file
 from nversion.routing.routes import assign
 from nversion.routing.swap import swap

@@ -1,6 +1,6 @@
 """Small CoNLL-U files written in a line each."""
 
-from nversion.corpus.reader import in_memory
+from nversion.formats.reader import in_memory
 
 
 def conllu(*sentences):

@@ -15,7 +15,7 @@ cd "$scratch"
 sed -i 's/"-O3"/"-O1"/' setup.py
 CFLAGS="-fsanitize=address -fno-omit-frame-pointer" LDFLAGS=-fsanitize=address "$python" setup.py -q build_ext --inplace
 
-[ $# -gt 0 ] || set -- tests/corpus/test_fuzz.py tests/model/test_fuzz.py
+[ $# -gt 0 ] || set -- tests/formats/test_fuzz.py tests/model/test_fuzz.py
 # Python is not built with the sanitizer, so its library is loaded first. C++ extensions need theirs to be there too.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc NVERSION_FUZZ_ROUNDS=${NVERSION_FUZZ_ROUNDS:-2000} \

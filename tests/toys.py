@@ -9,8 +9,8 @@ from pathlib import Path
 
 import nversion
 from nversion import sample
-from nversion.corpus.reader import in_memory
-from nversion.corpus.treebank import read_treebank
+from nversion.formats.reader import in_memory
+from nversion.formats.treebanks import read_treebank
 from tests.trees import is_tree
 
 INPUTS = Path(__file__).parent / "inputs"

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from nversion.corpus.decoding import Source
-from nversion.corpus.reader import in_memory
 from nversion.errors import NVersionError
+from nversion.formats.decoding import Source
+from nversion.formats.reader import in_memory
 
 if TYPE_CHECKING:
     from conllu import TokenList
@@ -39,6 +39,6 @@ def _files(item: Any) -> Sequence[Source]:
         return [item]
     if os.fspath(item) == "-" or Path(item).exists():
         return [item]
-    from nversion.corpus.download import training_files
+    from nversion.formats.download import training_files
 
     return training_files(os.fspath(item)) or [item]

@@ -9,10 +9,10 @@ from typing import IO, TYPE_CHECKING, Any, overload
 
 from nversion.api.arguments import Annotations, FilePath, listed, treebank_files
 from nversion.combine.combiner import Combiner
-from nversion.corpus.decoding import Source
-from nversion.corpus.output import Target, opening
-from nversion.corpus.reader import Reading
 from nversion.errors import NVersionError
+from nversion.formats.decoding import Source
+from nversion.formats.output import Target, opening
+from nversion.formats.reader import Reading
 from nversion.model import file as model_file
 from nversion.model.trained import Trained
 from nversion.parallel.workers import Workers

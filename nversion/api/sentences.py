@@ -11,10 +11,10 @@ from conllu.parser import DEFAULT_FIELD_PARSERS, parse_comment_line
 from conllu.serializer import serialize_field
 
 from nversion.corpus.column import BLANK
-from nversion.corpus.dialect import CONLL_CELLS, CONLLU, Dialect
-from nversion.corpus.misc_keys import BY, RULE
-from nversion.corpus.reader import Chunk
 from nversion.errors import NVersionError, quoted, unknown
+from nversion.formats.dialect import CONLL_CELLS, CONLLU, Dialect
+from nversion.formats.misc_keys import BY, RULE
+from nversion.formats.reader import Chunk
 from nversion.report.sketch import Sketch
 from nversion.report.svg import as_svg
 from nversion.report.terminal import as_text

@@ -6,9 +6,9 @@ from nversion import defaults
 from nversion.api.arguments import Annotations, FilePath, listed, treebank_files
 from nversion.api.model import Model
 from nversion.combine.combiner import Combiner
-from nversion.corpus.decoding import Source
-from nversion.corpus.reader import Reading
 from nversion.errors import NVersionError
+from nversion.formats.decoding import Source
+from nversion.formats.reader import Reading
 from nversion.parallel.workers import Workers
 from nversion.parsers.version import Version
 from nversion.routing.patterns import Patterns

@@ -15,18 +15,18 @@ from nversion.combine.settings import METHODS, CombineSettings
 from nversion.combine.splitting import Measure
 from nversion.combine.trial import Choice, Tried
 from nversion.combine.tuning import tune
-from nversion.corpus.alignment import Follower, sound_trees
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK
-from nversion.corpus.decoding import Source, name_of
-from nversion.corpus.head_rules import HeadRules
-from nversion.corpus.output import Target, opening
-from nversion.corpus.passage import Passage
-from nversion.corpus.penn import read_any
-from nversion.corpus.reader import Reading
 from nversion.corpus.treebank import Treebank, with_open_labels
 from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.errors import NVersionError, unknown
+from nversion.formats.alignment import Follower, sound_trees
+from nversion.formats.decoding import Source, name_of
+from nversion.formats.head_rules import HeadRules
+from nversion.formats.output import Target, opening
+from nversion.formats.passage import Passage
+from nversion.formats.penn import read_any
+from nversion.formats.reader import Reading
 from nversion.scoring.metrics import Convention
 
 ORACLE = "oracle"

@@ -21,7 +21,7 @@ def convert(
     skip_bad: SkipBad = False,
 ) -> None:
     """Change a file's format. It reads and writes CoNLL-U, CoNLL-X and Malt-Tab, and reads Penn trees."""
-    from nversion.corpus import conversion
-    from nversion.corpus.reader import Reading
+    from nversion.formats import conversion
+    from nversion.formats.reader import Reading
 
     conversion.convert(input, output, to, Reading(format, encoding, skip_bad), head_rules)

@@ -16,7 +16,7 @@ def download(
     ] = None,
 ) -> None:
     """Fetch a Universal Dependencies treebank. The paths of its files are printed."""
-    from nversion.corpus.download import RELEASE, download
+    from nversion.formats.download import RELEASE, download
 
     found = download(treebank, mirror)
     if output is not None:

@@ -30,7 +30,7 @@ def evaluate(
     import json
     from dataclasses import asdict
 
-    from nversion.corpus.decoding import name_of
+    from nversion.formats.decoding import name_of
     from nversion.report import tables
     from nversion.scoring import evaluation
 

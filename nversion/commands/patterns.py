@@ -55,7 +55,7 @@ def match(
     skip_bad: SkipBad = False,
 ) -> None:
     """Count each rule's words, and show examples."""
-    from nversion.corpus.reader import Reading
+    from nversion.formats.reader import Reading
     from nversion.model import file as model_file
     from nversion.parsing.match_counts import matches_in
     from nversion.routing.patterns import Patterns

@@ -20,8 +20,8 @@ def report(
     skip_bad: SkipBad = False,
 ) -> None:
     """Write a page that shows where parsers fail. It also shows whether the specialists helped."""
-    from nversion.corpus.output import writing
-    from nversion.corpus.reader import Reading
+    from nversion.formats.output import writing
+    from nversion.formats.reader import Reading
     from nversion.report.page import page
     from nversion.scoring.evaluation import judge
 

@@ -27,8 +27,8 @@ def show(
     """Draw trees, with the routed words of `parse --explain` marked."""
     from itertools import islice
 
-    from nversion.corpus.output import writing
-    from nversion.corpus.reader import Reading
+    from nversion.formats.output import writing
+    from nversion.formats.reader import Reading
     from nversion.report.selection import sketches
     from nversion.report.svg import as_svg
     from nversion.report.terminal import as_text

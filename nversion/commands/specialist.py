@@ -23,7 +23,7 @@ from nversion.commands.options import (
 from nversion.errors import NVersionError, warn
 
 if TYPE_CHECKING:
-    from nversion.corpus.reader import Reading
+    from nversion.formats.reader import Reading
     from nversion.model.trained import Trained
     from nversion.training.data import Material
     from nversion.training.recipe import Recipe
@@ -53,8 +53,8 @@ def discover(
     skip_bad: SkipBad = False,
 ) -> None:
     """Rank the words and constructions that cost the most errors in held-out parses."""
-    from nversion.corpus.output import check_writable, writing
-    from nversion.corpus.reader import Reading
+    from nversion.formats.output import check_writable, writing
+    from nversion.formats.reader import Reading
     from nversion.parallel.workers import Workers
     from nversion.specialize.discovery import pattern_text
     from nversion.training.recipe import RouteSettings
@@ -98,7 +98,7 @@ def extract(
     skip_bad: SkipBad = False,
 ) -> None:
     """Write out the sub-corpus of each word or rule."""
-    from nversion.corpus.reader import Reading
+    from nversion.formats.reader import Reading
     from nversion.parallel.workers import Workers
     from nversion.training.sub_corpora import rules_for, sub_corpora, write_sub_corpora
 
@@ -127,7 +127,7 @@ def train(
 ) -> None:
     """Add specialists to a model, and keep those that pay. Nothing else in it is retrained."""
     from nversion.api.model import load
-    from nversion.corpus.output import check_writable
+    from nversion.formats.output import check_writable
 
     check_writable(output or model)
     changed = load(model).with_specialists(

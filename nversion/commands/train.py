@@ -41,7 +41,7 @@ def train(
 ) -> None:
     """Train a recipe on a treebank, and write the model."""
     from nversion.api.training import train
-    from nversion.corpus.output import check_writable
+    from nversion.formats.output import check_writable
 
     check_writable(output)
     model = train(

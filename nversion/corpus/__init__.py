@@ -1,1 +1,1 @@
-"""Sentences, trees, batches and file formats."""
+"""Sentences, trees and treebanks in memory."""

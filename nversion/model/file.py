@@ -7,8 +7,8 @@ import re
 from pathlib import Path
 
 from nversion import __version__
-from nversion.corpus.output import writing
 from nversion.errors import NVersionError
+from nversion.formats.output import writing
 from nversion.model.array_views import arrays_in, rest_of
 from nversion.model.codec import Arrays, decode, encode
 from nversion.model.trained import Trained

@@ -9,8 +9,8 @@ from contextlib import closing
 from dataclasses import astuple
 from pathlib import Path
 
-from nversion.corpus.output import COMPRESSED_SUFFIXES, PARTIAL_SUFFIX, writing
 from nversion.errors import NVersionError, warn
+from nversion.formats.output import COMPRESSED_SUFFIXES, PARTIAL_SUFFIX, writing
 from nversion.model.file import fingerprint
 from nversion.parallel.workers import Workers
 from nversion.parsing.job import Parsing, Tally

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from nversion.corpus.column import BLANK
-from nversion.corpus.passage import Passage
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import UNKNOWN, Trees, root_counts, with_shared_names
 from nversion.errors import NVersionError
+from nversion.formats.passage import Passage
 from nversion.routing.scene import Scene
 
 

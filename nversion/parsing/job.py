@@ -7,15 +7,15 @@ from functools import partial
 import numpy as np
 
 from nversion.arrays import Floats
-from nversion.corpus.alignment import skipped
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
-from nversion.corpus.dialect import MALT_TAB
-from nversion.corpus.passage import Passage
-from nversion.corpus.reader import Chunk, Reading
 from nversion.corpus.spelling import composed
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, check_range, unknown, warn
+from nversion.formats.alignment import skipped
+from nversion.formats.dialect import MALT_TAB
+from nversion.formats.passage import Passage
+from nversion.formats.reader import Chunk, Reading
 from nversion.model.trained import Trained
 from nversion.parsing.input_arcs import kept_arcs, with_own_labels
 from nversion.routing.misc import asked_routes, explained, with_confidences

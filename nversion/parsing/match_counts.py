@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nversion.corpus.alignment import sound_trees
 from nversion.corpus.batch import Batch
-from nversion.corpus.decoding import Source
-from nversion.corpus.passage import Passage
-from nversion.corpus.reader import Reading, read
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
+from nversion.formats.alignment import sound_trees
+from nversion.formats.decoding import Source
+from nversion.formats.passage import Passage
+from nversion.formats.reader import Reading, read
 from nversion.model.trained import Trained
 from nversion.routing.matching import Matcher
 from nversion.routing.patterns import Patterns

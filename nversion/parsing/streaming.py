@@ -4,10 +4,10 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from nversion import progress
-from nversion.corpus.alignment import Follower
-from nversion.corpus.decoding import Source, name_of
-from nversion.corpus.reader import STRICT, Chunk, Reading, chunks
 from nversion.errors import NVersionError, warn
+from nversion.formats.alignment import Follower
+from nversion.formats.decoding import Source, name_of
+from nversion.formats.reader import STRICT, Chunk, Reading, chunks
 from nversion.model.trained import Trained
 from nversion.parallel import heap
 from nversion.parallel.workers import Workers

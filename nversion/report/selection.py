@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nversion.corpus.decoding import Source, name_of
-from nversion.corpus.reader import STRICT, Reading, read
 from nversion.corpus.spelling import folded
 from nversion.errors import NVersionError, quoted, warn
+from nversion.formats.decoding import Source, name_of
+from nversion.formats.reader import STRICT, Reading, read
 from nversion.report.sketch import Sketch
 from nversion.scoring.document import Document
 from nversion.scoring.routes import Route, routes_of

@@ -6,13 +6,13 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from nversion.arrays import Floats
-from nversion.corpus._table import holds
 from nversion.corpus.column import BLANK, Column
-from nversion.corpus.misc_keys import BY, CONFIDENCE, MARKS, REFUSED, ROUTE, RULE, WAS
-from nversion.corpus.passage import Passage
 from nversion.corpus.spelling import composed
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, unknown
+from nversion.formats._table import holds
+from nversion.formats.misc_keys import BY, CONFIDENCE, MARKS, REFUSED, ROUTE, RULE, WAS
+from nversion.formats.passage import Passage
 from nversion.routing.routes import NO_RULE
 from nversion.routing.swap import Routed
 

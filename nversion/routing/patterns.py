@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
-from nversion.corpus.decoding import read_toml
 from nversion.errors import NVersionError, unknown
+from nversion.formats.decoding import read_toml
 from nversion.routing.rules import Rule, check_name, rule_of
 from nversion.tables import BadKey, Document, Table, check_keys, find_file, fits, table_text, to_toml
 

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nversion.arrays import Indices, Ints, Mask, offsets_of
-from nversion.corpus.alignment import skipped, sound_trees
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
-from nversion.corpus.decoding import Source, name_of
-from nversion.corpus.interlines import matching_lines, multiwords
-from nversion.corpus.passage import Passage
-from nversion.corpus.reader import STRICT, Reading, read
 from nversion.corpus.treebank import Treebank, with_open_labels
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, warn
+from nversion.formats.alignment import skipped, sound_trees
+from nversion.formats.decoding import Source, name_of
+from nversion.formats.interlines import matching_lines, multiwords
+from nversion.formats.passage import Passage
+from nversion.formats.reader import STRICT, Reading, read
 
 _SENT_ID = re.compile(rb"\n#[ \t]*sent_id[ \t]*=(.*)")
 

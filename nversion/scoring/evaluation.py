@@ -7,11 +7,11 @@ import numpy as np
 
 from nversion.arrays import Ints
 from nversion.corpus.column import BLANK, Column
-from nversion.corpus.decoding import Source
-from nversion.corpus.dialect import CONLLU
-from nversion.corpus.reader import Reading
 from nversion.corpus.spelling import composed
 from nversion.errors import NVersionError, unknown
+from nversion.formats.decoding import Source
+from nversion.formats.dialect import CONLLU
+from nversion.formats.reader import Reading
 from nversion.scoring.analysis import GROUPINGS, Group, breakdown
 from nversion.scoring.comparison import Comparison, Effect, compare, effects
 from nversion.scoring.document import read_document, read_gold

@@ -7,9 +7,9 @@ import numpy as np
 from nversion.arrays import Mask
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
-from nversion.corpus.dialect import CONLLU
 from nversion.corpus.spelling import is_punctuation
 from nversion.corpus.trees import UNKNOWN, Trees, with_shared_names
+from nversion.formats.dialect import CONLLU
 
 # The relations of Universal Dependencies that attach a content word.
 CONTENT_LABELS = frozenset(

@@ -6,8 +6,8 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from nversion.corpus.misc_keys import BY, RULE, WAS
 from nversion.corpus.trees import Trees, with_shared_names
+from nversion.formats.misc_keys import BY, RULE, WAS
 from nversion.scoring.document import Document
 
 _OLD_ARC = re.compile(r"([0-9]{1,9}):(.*)")

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Protocol, runtime_checkable
 
 from nversion.arrays import Indices
-from nversion.corpus.decoding import Source
-from nversion.corpus.reader import Chunk
+from nversion.formats.decoding import Source
+from nversion.formats.reader import Chunk
 
 
 @runtime_checkable

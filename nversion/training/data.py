@@ -8,14 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from nversion.arrays import Indices, Mask
-from nversion.corpus.alignment import Follower
 from nversion.corpus.batch import Batch
-from nversion.corpus.decoding import Source, name_of
-from nversion.corpus.passage import Passage
-from nversion.corpus.reader import Reading, read
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
+from nversion.formats.alignment import Follower
+from nversion.formats.decoding import Source, name_of
+from nversion.formats.passage import Passage
+from nversion.formats.reader import Reading, read
+from nversion.formats.treebanks import treebank_of
 from nversion.scoring.metrics import Convention
 
 
@@ -49,7 +50,7 @@ class Material:
                 given += [follower.trees_for(passages[-1])] if follower else []
             if follower:
                 follower.finish(name_of(source))
-        treebank = Treebank.of(passages, reading, partial=True)
+        treebank = treebank_of(passages, reading, partial=True)
         names = [name_of(source) for source in sources]
         if not ((treebank.trees.heads >= 0) & (treebank.trees.labels >= 0)).any():
             raise NVersionError(f"{', '.join(names)}: no sentence has a HEAD filled in")

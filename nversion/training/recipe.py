@@ -8,8 +8,8 @@ from typing import Literal, TypeVar
 from nversion import defaults
 from nversion.combine.ballot import MAX_VOTERS
 from nversion.combine.settings import CombineSettings
-from nversion.corpus.decoding import read_toml
 from nversion.errors import NVersionError, check_range, unknown
+from nversion.formats.decoding import read_toml
 from nversion.parsers.catalog import version_settings
 from nversion.parsers.settings import VersionSettings
 from nversion.routing.patterns import PATTERN_KEYS, Patterns, named_tables

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from nversion.arrays import Indices, Mask
-from nversion.corpus.conversion import SUFFIXES
-from nversion.corpus.output import writing
 from nversion.errors import NVersionError
+from nversion.formats.conversion import SUFFIXES
+from nversion.formats.output import writing
 from nversion.model.trained import Trained
 from nversion.parallel.workers import Workers
 from nversion.routing.patterns import Patterns

@@ -3,8 +3,8 @@ import io
 import pytest
 
 from nversion.combine.files import combine
-from nversion.corpus import decoding
-from nversion.corpus.reader import in_memory
+from nversion.formats import decoding
+from nversion.formats.reader import in_memory
 from tests import trees
 
 WORDS = ["I", "saw", "her", "duck"]

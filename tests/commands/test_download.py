@@ -11,9 +11,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from nversion import progress
-from nversion.corpus import download
-from nversion.corpus.repositories import repository_of
 from nversion.errors import NVersionError
+from nversion.formats import download
+from nversion.formats.repositories import repository_of
 from tests.files import conllu
 
 PATH = "/UD_English-EWT/archive/refs/tags/r2.16.tar.gz"

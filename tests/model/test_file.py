@@ -8,7 +8,7 @@ import pytest
 
 import nversion
 from nversion import NVersionError
-from nversion.corpus.reader import in_memory
+from nversion.formats.reader import in_memory
 from nversion.model.codec import kinds
 from nversion.model.file import FORMAT, sealed
 from tests.models.menagerie import TEXT, menagerie

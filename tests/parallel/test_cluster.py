@@ -10,8 +10,8 @@ import pytest
 
 import nversion
 from nversion import NVersionError
-from nversion.corpus import decoding
-from nversion.corpus.reader import in_memory
+from nversion.formats import decoding
+from nversion.formats.reader import in_memory
 from nversion.parallel import workers
 from tests import processes
 from tests.toys import BLIND, MEALS, SIGHTED, TWO_FOLDS, WITH, bytes_of, file_of, meal_model, meals, parsed

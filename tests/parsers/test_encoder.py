@@ -47,7 +47,7 @@ def test_without_the_extra_nothing_imports_torch_and_the_message_says_what_to_in
     script = """if True:
         import sys
         import numpy as np, pytest
-        from nversion.corpus.treebank import read_treebank
+        from nversion.formats.treebanks import read_treebank
         from nversion.corpus.scheme import Scheme
         from nversion.errors import NVersionError
         from nversion.parsers.encoder import inputs, parser, pretrained, settings, symbols

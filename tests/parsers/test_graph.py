@@ -10,9 +10,10 @@ import pytest
 from nversion.arrays import offsets_of
 from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
-from nversion.corpus.treebank import Treebank, read_treebank
+from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import UNKNOWN, Trees, are_trees
 from nversion.errors import NVersionError
+from nversion.formats.treebanks import read_treebank
 from nversion.parsers.catalog import train_version
 from nversion.parsers.graph.settings import GraphSettings
 from nversion.parsers.settings import Lesson

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from nversion.corpus.treebank import Treebank, read_treebank
+from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import UNKNOWN, Trees, are_trees
+from nversion.formats.treebanks import read_treebank
 from nversion.parsers._lifting import lift, restore
 from nversion.parsers.mirror import Mirror, Mirrored
 from nversion.parsers.pseudo_projective import PseudoProjective

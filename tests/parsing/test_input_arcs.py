@@ -7,7 +7,7 @@ import pytest
 
 import nversion
 from nversion import NVersionError, NVersionWarning
-from nversion.corpus.reader import in_memory
+from nversion.formats.reader import in_memory
 from tests.files import conllu
 from tests.models.menagerie import menagerie
 from tests.toys import (

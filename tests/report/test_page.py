@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 import pytest
 
-from nversion.corpus.reader import STRICT, in_memory
+from nversion.formats.reader import STRICT, in_memory
 from nversion.report.page import page
 from nversion.scoring.evaluation import judge
 from tests.files import BASE, GOLD, ROUTED, conllu, source

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from nversion.corpus import decoding
+from nversion.formats import decoding
 from tests.files import GOLD, ROUTED, conllu
 
 

@@ -3,7 +3,7 @@ import io
 import pytest
 
 from nversion import NVersionError
-from nversion.corpus.reader import in_memory
+from nversion.formats.reader import in_memory
 from tests.toys import FOODS, NEW_MEALS, TOOLS, arcs, edited, errors, file_of, meal_model, notes, parsed, words
 
 NOUNS = TOOLS + FOODS

@@ -4,9 +4,9 @@ from dataclasses import astuple
 
 import pytest
 
-from nversion.corpus import decoding
-from nversion.corpus.reader import in_memory
 from nversion.errors import NVersionError, NVersionWarning
+from nversion.formats import decoding
+from nversion.formats.reader import in_memory
 from nversion.scoring import tokenization
 from nversion.scoring.analysis import GROUPINGS
 from nversion.scoring.evaluation import evaluate

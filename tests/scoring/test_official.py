@@ -6,7 +6,7 @@ import random
 import conllu
 import pytest
 
-from nversion.corpus.reader import in_memory
+from nversion.formats.reader import in_memory
 from nversion.scoring.evaluation import evaluate
 
 udeval = pytest.importorskip("udtools.udeval")

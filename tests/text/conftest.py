@@ -1,6 +1,6 @@
 import pytest
 
-from nversion.corpus.reader import read
+from nversion.formats.reader import read
 from nversion.text.tag.linear import train_tagger
 from nversion.text.tokenize.tokenizer import train_tokenizer
 

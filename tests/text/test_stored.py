@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import nversion
-from nversion.corpus.reader import read
+from nversion.formats.reader import read
 from nversion.text.tag.linear import train_tagger
 from nversion.text.tokenize.tokenizer import train_tokenizer
 from tests.text.witnesses import tagged, text_of
@@ -47,7 +47,7 @@ def test_the_same_seed_trains_the_same(tokenizer, tagger, train_file, train_set)
 def test_another_process_gives_the_same_without_the_training_libraries(tokenizer, tagger, test_file):
     script = """
 import pickle, sys
-from nversion.corpus.reader import in_memory
+from nversion.formats.reader import in_memory
 tokenizer, tagger, text = pickle.load(sys.stdin.buffer)
 (chunk,) = tokenizer.chunks(in_memory(text))
 print(*tagger.tag(chunk.scan().batch).xpos.strings())

@@ -10,10 +10,10 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from nversion.corpus import decoding
 from nversion.corpus.batch import MAX_WORDS
-from nversion.corpus.reader import in_memory
 from nversion.errors import NVersionError, NVersionWarning
+from nversion.formats import decoding
+from nversion.formats.reader import in_memory
 from nversion.text import tokenizer as tokenizer_module
 from nversion.text.tokenize import buffer as streaming
 from tests.text.witnesses import from_file, rebuilt, text_of, tokenized

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nversion.corpus.reader import in_memory, read
 from nversion.errors import NVersionError
+from nversion.formats.reader import in_memory, read
 from nversion.text.tokenize.multiword import Expander
 from nversion.text.tokenize.tokenizer import train_tokenizer
 from tests import files

@@ -1,7 +1,7 @@
 """From the raw text of a real development set, by UD's scorer."""
 
 from nversion.corpus.batch import Batch
-from nversion.corpus.reader import read
+from nversion.formats.reader import read
 from nversion.text.tag.linear import train_tagger
 from nversion.text.tokenize.tokenizer import train_tokenizer
 from tests.text.witnesses import rebuilt, scores, tagged, text_of

@@ -6,8 +6,8 @@ import re
 import conllu
 import pytest
 
-from nversion.corpus.reader import in_memory
 from nversion.corpus.trees import Trees
+from nversion.formats.reader import in_memory
 from nversion.text.tagger import TAG_COLUMNS
 
 _ESCAPE = re.compile(r"\\(u[0-9A-F]{4}|U[0-9A-F]{8}|.)")

@@ -8,8 +8,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from nversion.arrays import Indices, Ints, offsets_of
-from nversion.corpus.dialect import CONLL_CELLS, CONLLU, Dialect
-from nversion.corpus.reader import Chunk
+from nversion.formats.dialect import CONLL_CELLS, CONLLU, Dialect
+from nversion.formats.reader import Chunk
 from nversion.text.tokenize import _lines
 from nversion.text.tokenize.nfc import Composed
 from nversion.text.tokenize.pieces import Spans, plainly_spaced

@@ -11,10 +11,10 @@ from nversion import progress
 from nversion.arrays import Indices, Ints, Mask, offsets_of
 from nversion.corpus.batch import MAX_WORDS
 from nversion.corpus.column import Column
-from nversion.corpus.decoding import Source, blocks, name_of
-from nversion.corpus.passage import Passage
-from nversion.corpus.reader import Chunk
 from nversion.errors import NVersionError
+from nversion.formats.decoding import Source, blocks, name_of
+from nversion.formats.passage import Passage
+from nversion.formats.reader import Chunk
 from nversion.text.lexicon import NEVER, Lexicon
 from nversion.text.spelling_features import Rows
 from nversion.text.tagset import is_verb

@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nversion.corpus.batch import Batch
-from nversion.corpus.treebank import Treebank, read_treebank
+from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import UNKNOWN, Trees, are_trees
+from nversion.formats.treebanks import read_treebank
 from nversion.parsers._lifting import lift
 from nversion.parsers.catalog import unreachable_trees
 from nversion.parsers.mirror import Mirror

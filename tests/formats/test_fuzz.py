@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nversion.corpus import _table, decoding
 from nversion.corpus.column import Column
-from nversion.corpus.dialect import CONLL_CELLS, MALT_TAB
-from nversion.corpus.reader import Reading, in_memory, read
-from nversion.corpus.treebank import Treebank
 from nversion.errors import NVersionError
+from nversion.formats import _table, decoding
+from nversion.formats.dialect import CONLL_CELLS, MALT_TAB
+from nversion.formats.reader import Reading, in_memory, read
+from nversion.formats.treebanks import treebank_of
 from tests import trees
 
 CLEAN = (Path(__file__).parent.parent / "inputs" / "clean.conllu").read_bytes()
@@ -92,7 +92,7 @@ def test_damaged_files_are_refused_at_a_line_or_read_soundly(skip_bad):
             data[at : at + rng.choice([0, 1, 1, 5, 40])] = rng.choice(NOISE)
         try:
             passages = list(read(in_memory(bytes(data)), reading))
-            treebank = Treebank.of(passages, reading)
+            treebank = treebank_of(passages, reading)
         except NVersionError as error:
             assert 1 <= int(re.match(r"input, line (\d+): ", str(error))[1]) <= len(data.splitlines()), data
             refused += 1

@@ -2,10 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nversion.corpus import decoding
-from nversion.corpus.alignment import Follower
-from nversion.corpus.reader import STRICT, Reading, in_memory, read
 from nversion.errors import NVersionError, NVersionWarning
+from nversion.formats import decoding
+from nversion.formats.alignment import Follower
+from nversion.formats.reader import STRICT, Reading, in_memory, read
 
 
 def malt(*sentences):

@@ -7,10 +7,10 @@ import sys
 
 import pytest
 
-from nversion.corpus import decoding
-from nversion.corpus.decoding import blocks, read_toml
-from nversion.corpus.reader import in_memory
 from nversion.errors import NVersionError, NVersionWarning
+from nversion.formats import decoding
+from nversion.formats.decoding import blocks, read_toml
+from nversion.formats.reader import in_memory
 
 TEXT = "first line\ncafé “€”\n\nlast\n"
 PACKERS = [gzip.compress, lzma.compress, bz2.compress]

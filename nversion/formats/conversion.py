@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from nversion import defaults, progress
-from nversion.corpus.alignment import skipped
 from nversion.corpus.column import BLANK
-from nversion.corpus.decoding import Source, name_of
-from nversion.corpus.dialect import CONLL_CELLS, CONLLU, CONLLX, FORMATS, MALT_TAB
-from nversion.corpus.head_rules import HeadRules
-from nversion.corpus.output import COMPRESSED_SUFFIXES, Target, writing
-from nversion.corpus.passage import Passage
-from nversion.corpus.penn import read_any
-from nversion.corpus.reader import STRICT, Reading
 from nversion.errors import NVersionError, unknown, warn
+from nversion.formats.alignment import skipped
+from nversion.formats.decoding import Source, name_of
+from nversion.formats.dialect import CONLL_CELLS, CONLLU, CONLLX, FORMATS, MALT_TAB
+from nversion.formats.head_rules import HeadRules
+from nversion.formats.output import COMPRESSED_SUFFIXES, Target, writing
+from nversion.formats.passage import Passage
+from nversion.formats.penn import read_any
+from nversion.formats.reader import STRICT, Reading
 
 # A format's usual suffix comes first.
 SUFFIXES = {".conllu": CONLLU, ".conll": CONLLX, ".conllx": CONLLX, ".tab": MALT_TAB, ".malt": MALT_TAB}

@@ -13,8 +13,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import IO, Any
 
-from nversion.corpus._table import count_lines
 from nversion.errors import NVersionError, at_line, warn
+from nversion.formats._table import count_lines
 
 Source = str | os.PathLike[str] | IO[bytes]
 

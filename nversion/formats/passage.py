@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from nversion.arrays import Indices, Ints, Mask, offsets_of
-from nversion.corpus import _table, _trees
+from nversion.corpus import _trees
 from nversion.corpus.batch import COLUMNS, Batch
 from nversion.corpus.column import BLANK, Column
-from nversion.corpus.dialect import CONLLX, Dialect
 from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.errors import NVersionError, at_line, quoted
+from nversion.formats import _table
+from nversion.formats.dialect import CONLLX, Dialect
 
 _NOT_A_NUMBER = -2
 

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from nversion.corpus import _table
 from nversion.corpus.batch import MAX_WORDS
-from nversion.corpus.decoding import Source, blocks, name_of
-from nversion.corpus.dialect import MALT_TAB, Dialect, detect
-from nversion.corpus.passage import Passage
 from nversion.errors import NVersionError, at_line, warn
+from nversion.formats import _table
+from nversion.formats.decoding import Source, blocks, name_of
+from nversion.formats.dialect import MALT_TAB, Dialect, detect
+from nversion.formats.passage import Passage
 
 MAX_SENTENCE_BYTES = 1 << 24
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from nversion.corpus.decoding import Source, name_of, read_toml
 from nversion.errors import NVersionError, quoted, unknown
+from nversion.formats.decoding import Source, name_of, read_toml
 from nversion.tables import Document, Table, check_keys
 
 OTHERS = "*"

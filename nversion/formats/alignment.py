@@ -7,13 +7,13 @@ import numpy as np
 
 from nversion.arrays import Indices
 from nversion.corpus.column import Column
-from nversion.corpus.decoding import Source, name_of
-from nversion.corpus.dialect import MALT_TAB
-from nversion.corpus.passage import Passage
-from nversion.corpus.reader import STRICT, Reading, read
 from nversion.corpus.spelling import composed
 from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.errors import NVersionError, at_line, quoted
+from nversion.formats.decoding import Source, name_of
+from nversion.formats.dialect import MALT_TAB
+from nversion.formats.passage import Passage
+from nversion.formats.reader import STRICT, Reading, read
 
 # Constituency parsers, and tools made for the Penn Treebank, respell these.
 _PENN_SPELLINGS = {

@@ -7,9 +7,9 @@ import stat
 
 import pytest
 
-from nversion.corpus.output import check_writable, writing
-from nversion.corpus.reader import read
 from nversion.errors import NVersionError
+from nversion.formats.output import check_writable, writing
+from nversion.formats.reader import read
 from tests.files import GOLD, conllu
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs links, modes and named pipes")

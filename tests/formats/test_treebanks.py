@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from nversion.corpus.reader import in_memory
-from nversion.corpus.treebank import read_treebank
 from nversion.errors import NVersionError
+from nversion.formats.reader import in_memory
+from nversion.formats.treebanks import read_treebank
 from tests.files import GOLD, source
 
 

@@ -10,14 +10,14 @@ from typing import IO, cast
 
 import numpy as np
 
-from nversion.corpus import _table
 from nversion.corpus.batch import MAX_WORDS
-from nversion.corpus.decoding import BLOCK_BYTES, Source, blocks, name_of
-from nversion.corpus.dialect import FORMATS, MALT_TAB, Dialect
-from nversion.corpus.head_rules import HeadRules
-from nversion.corpus.passage import Passage
-from nversion.corpus.reader import MAX_SENTENCE_BYTES, Reading, read
 from nversion.errors import NVersionError, at_line, quoted, unknown
+from nversion.formats import _table
+from nversion.formats.decoding import BLOCK_BYTES, Source, blocks, name_of
+from nversion.formats.dialect import FORMATS, MALT_TAB, Dialect
+from nversion.formats.head_rules import HeadRules
+from nversion.formats.passage import Passage
+from nversion.formats.reader import MAX_SENTENCE_BYTES, Reading, read
 
 PENN = "penn"
 MAX_DEPTH = 1_000

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nversion.corpus.head_rules import HeadRules
-from nversion.corpus.penn import MAX_DEPTH, read_any
-from nversion.corpus.reader import STRICT, Reading, in_memory
-from nversion.corpus.treebank import Treebank, read_treebank
 from nversion.errors import NVersionError, NVersionWarning
+from nversion.formats.head_rules import HeadRules
+from nversion.formats.penn import MAX_DEPTH, read_any
+from nversion.formats.reader import STRICT, Reading, in_memory
+from nversion.formats.treebanks import read_treebank, treebank_of
 from tests import trees
 
 WSJ, COLLINS = HeadRules.load("wsj"), HeadRules.load("collins")
@@ -22,7 +22,7 @@ TREE = """( (S
 
 
 def load(text, rules=WSJ, reading=STRICT):
-    return Treebank.of(read_any(in_memory(text), reading, rules))
+    return treebank_of(read_any(in_memory(text), reading, rules))
 
 
 def test_heads_follow_the_rules_and_traces_go():
@@ -109,6 +109,6 @@ def test_bad_rules(text, message):
 def test_the_penn_sample(treebanks):
     folder = treebanks / "en_wsj_sample"
     gold = read_treebank([folder / "dependencies.tab"])
-    converted = Treebank.of(read_any(folder / "constituents.mrg", STRICT, WSJ))
+    converted = treebank_of(read_any(folder / "constituents.mrg", STRICT, WSJ))
     assert converted.batch.form.strings() == gold.batch.form.strings()
     assert (converted.trees.heads == gold.trees.heads).mean() > 0.95

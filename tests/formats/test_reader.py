@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from nversion.corpus import decoding, reader
 from nversion.corpus.batch import MAX_WORDS
 from nversion.corpus.column import Column
-from nversion.corpus.reader import STRICT, Reading, in_memory, read
 from nversion.corpus.spelling import folded
-from nversion.corpus.treebank import Treebank, read_treebank
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, NVersionWarning
+from nversion.formats import decoding, reader
+from nversion.formats.reader import STRICT, Reading, in_memory, read
+from nversion.formats.treebanks import read_treebank, treebank_of
 from tests.files import conllu
 
 INPUTS = Path(__file__).parent.parent / "inputs"
@@ -160,7 +160,7 @@ def test_accents_are_written_as_they_came_and_fold_alike():
 
 @pytest.mark.parametrize("text", ["", "\n \n\t\n", "\ufeff", "# only a comment\n"])
 def test_files_without_words(text):
-    assert Treebank.of(read(in_memory(text))).batch.n_words == 0
+    assert treebank_of(read(in_memory(text))).batch.n_words == 0
     assert rewritten(in_memory(text)).strip() == text.strip("\ufeff \t\n")
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from nversion import progress
-from nversion.corpus.output import writing
-from nversion.corpus.repositories import repository_of
 from nversion.errors import NVersionError
+from nversion.formats.output import writing
+from nversion.formats.repositories import repository_of
 
 RELEASE = "r2.16"
 HOME = "https://github.com/UniversalDependencies"
