@@ -10,8 +10,8 @@ import nversion
 from benchmarks.accuracy import model_of
 from benchmarks.budget import timed
 from benchmarks.common import FIVE, parsed, path_of, print_table, recipe_file, trained
+from nversion.config import table_text
 from nversion.parsers.encoder import _hardware
-from nversion.tables import table_text
 
 LAYERS = ((5, 6, 7, 8), (3, 4, 5, 6), (1, 2, 3, 4))
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from benchmarks.common import FIVE, kept, mean, path_of, print_table
 from nversion.arrays import offsets_of
+from nversion.config import Document, table_text
 from nversion.formats.reader import STRICT
 from nversion.formats.treebanks import read_treebank
 from nversion.scoring.metrics import score
-from nversion.tables import Document, table_text
 from nversion.training.data import Material
 from nversion.training.recipe import Recipe
 from nversion.training.trainer import Training

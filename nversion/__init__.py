@@ -7,17 +7,13 @@ if TYPE_CHECKING:
     from nversion.api.model import Model, load
     from nversion.api.sentences import Sentence
     from nversion.api.training import train
-    from nversion.combine.combiner import Combined, Combiner
-    from nversion.combine.files import combine
+    from nversion.combiners.combiner import Combined, Combiner
+    from nversion.combiners.files import combine
     from nversion.corpus.batch import Batch
     from nversion.corpus.trees import Trees
     from nversion.errors import NVersionError, NVersionWarning
     from nversion.parsers.version import Version
     from nversion.scoring.evaluation import evaluate
-else:
-    # Python binds a subpackage to its name only when it is first imported. After this, `combine` is the function's.
-    import_module("nversion.combine")
-    del globals()["combine"]
 
 __version__ = "0.1.0"
 __all__ = [
@@ -41,8 +37,8 @@ _HOMES = {
     "api.model": ("Model", "load"),
     "api.sentences": ("Sentence",),
     "api.training": ("train",),
-    "combine.combiner": ("Combined", "Combiner"),
-    "combine.files": ("combine",),
+    "combiners.combiner": ("Combined", "Combiner"),
+    "combiners.files": ("combine",),
     "corpus.batch": ("Batch",),
     "corpus.trees": ("Trees",),
     "errors": ("NVersionError", "NVersionWarning"),

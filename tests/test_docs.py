@@ -22,12 +22,12 @@ import typer
 import nversion
 from nversion import sample
 from nversion.commands.app import app
+from nversion.config import Document, shipped, to_toml
 from nversion.formats.download import RELEASE
 from nversion.formats.head_rules import HeadRules
 from nversion.formats.repositories import repository_of
 from nversion.parsers.settings import VersionSettings
 from nversion.routing.patterns import PATTERN_KEYS, Patterns
-from nversion.tables import Document, shipped, to_toml
 from nversion.training.candidate_rules import Proposal
 from nversion.training.recipe import Recipe, RouteSettings, TrainingSettings
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, overload
 
 from nversion.api.arguments import Annotations, FilePath, listed, treebank_files
-from nversion.combine.combiner import Combiner
+from nversion.combiners.combiner import Combiner
 from nversion.errors import NVersionError
 from nversion.formats.decoding import Source
 from nversion.formats.output import Target, opening

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from nversion import defaults
 from nversion.api.arguments import Annotations, FilePath, listed, treebank_files
 from nversion.api.model import Model
-from nversion.combine.combiner import Combiner
+from nversion.combiners.combiner import Combiner
 from nversion.errors import NVersionError
 from nversion.formats.decoding import Source
 from nversion.formats.reader import Reading

@@ -12,7 +12,7 @@ from nversion.commands.options import AnyFormat, Encoding, HeadRulesOption, Outp
 from nversion.errors import NVersionError, quoted
 
 if TYPE_CHECKING:
-    from nversion.combine.splitting import Measure
+    from nversion.combiners.splitting import Measure
 
 N = TypeVar("N", int, float)
 
@@ -43,7 +43,7 @@ def combine(
     skip_bad: SkipBad = False,
 ) -> None:
     """Merge any parsers' output into one tree for each sentence."""
-    from nversion.combine.files import combine
+    from nversion.combiners.files import combine
 
     done = combine(
         files,

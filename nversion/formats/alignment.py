@@ -12,8 +12,8 @@ from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.errors import NVersionError, at_line, quoted
 from nversion.formats.decoding import Source, name_of
 from nversion.formats.dialect import MALT_TAB
-from nversion.formats.passage import Passage
 from nversion.formats.reader import STRICT, Reading, read
+from nversion.formats.scanned_chunk import Passage
 
 # Constituency parsers, and tools made for the Penn Treebank, respell these.
 _PENN_SPELLINGS = {

@@ -13,9 +13,9 @@ from nversion.formats.decoding import Source, name_of
 from nversion.formats.dialect import CONLL_CELLS, CONLLU, CONLLX, FORMATS, MALT_TAB
 from nversion.formats.head_rules import HeadRules
 from nversion.formats.output import COMPRESSED_SUFFIXES, Target, writing
-from nversion.formats.passage import Passage
 from nversion.formats.penn import read_any
 from nversion.formats.reader import STRICT, Reading
+from nversion.formats.scanned_chunk import Passage
 
 # A format's usual suffix comes first.
 SUFFIXES = {".conllu": CONLLU, ".conll": CONLLX, ".conllx": CONLLX, ".tab": MALT_TAB, ".malt": MALT_TAB}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nversion.formats.dialect import MALT_TAB
-from nversion.formats.passage import Passage
+from nversion.formats.scanned_chunk import Passage
 
 # A search for the line break before a line is several times as fast as one for "^".
 _RANGE = re.compile(rb"\n([0-9]++)-([0-9]+)\t([^\t\n]*)[^\n]*\t([^\t\n]*)")

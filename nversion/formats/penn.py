@@ -16,8 +16,8 @@ from nversion.formats import _table
 from nversion.formats.decoding import BLOCK_BYTES, Source, blocks, name_of
 from nversion.formats.dialect import FORMATS, MALT_TAB, Dialect
 from nversion.formats.head_rules import HeadRules
-from nversion.formats.passage import Passage
 from nversion.formats.reader import MAX_SENTENCE_BYTES, Reading, read
+from nversion.formats.scanned_chunk import Passage
 
 PENN = "penn"
 MAX_DEPTH = 1_000

@@ -10,7 +10,7 @@ from nversion.errors import NVersionError, at_line, warn
 from nversion.formats import _table
 from nversion.formats.decoding import Source, blocks, name_of
 from nversion.formats.dialect import MALT_TAB, Dialect, detect
-from nversion.formats.passage import Passage
+from nversion.formats.scanned_chunk import Passage
 
 MAX_SENTENCE_BYTES = 1 << 24
 

@@ -7,8 +7,8 @@ import numpy as np
 from nversion.corpus.treebank import Treebank, with_open_labels
 from nversion.errors import NVersionError
 from nversion.formats.decoding import Source, name_of
-from nversion.formats.passage import Passage
 from nversion.formats.reader import STRICT, Reading, read
+from nversion.formats.scanned_chunk import Passage
 
 
 def treebank_of(passages: Iterable[Passage], reading: Reading = STRICT, partial: bool = False) -> Treebank:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nversion.tables import field_types, fits
+from nversion.config import field_types, fits
 
 Arrays = dict[str, NDArray[Any]]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nversion.combine.combiner import Combined, Combiner
+from nversion.combiners.combiner import Combined, Combiner
 from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees, are_trees

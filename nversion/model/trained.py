@@ -5,24 +5,24 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 from nversion.arrays import Mask
-from nversion.combine.combiner import Combiner
-from nversion.combine.trial import Choice
+from nversion.combiners.combiner import Combiner
+from nversion.combiners.tuning_set import Choice
+from nversion.config import Document
 from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, unknown
 from nversion.model.column_check import Expectations
 from nversion.model.external import BaseFile, OwnCombiner, OwnVersion, check_protocols
-from nversion.model.record import Fingerprints, Record
+from nversion.model.training_report import Fingerprints, Record
 from nversion.parsers.version import Version
+from nversion.routing.context import Scene
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import GENERAL
-from nversion.routing.scene import Scene
 from nversion.scoring.metrics import Convention
-from nversion.specialize.assurance import Assurance
+from nversion.specialize.confidence import Assurance
+from nversion.specialize.examples import on_sentences
 from nversion.specialize.specialist import Specialist
-from nversion.specialize.study import on_sentences
-from nversion.tables import Document
 from nversion.text.any_tokenizer import AnyTokenizer
 from nversion.text.tagger import Tagger
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from nversion.config import BadKey, Table, build, checked
 from nversion.errors import unknown
 from nversion.parsers.encoder.settings import EncoderSettings
 from nversion.parsers.graph.settings import GraphSettings
@@ -14,7 +15,6 @@ from nversion.parsers.transition.parser import TransitionParser
 from nversion.parsers.transition.settings import TransitionSettings
 from nversion.parsers.transition.systems import SYSTEMS
 from nversion.parsers.version import Version
-from nversion.tables import BadKey, Table, build, checked
 
 FAMILIES: dict[str, type[VersionSettings]] = {
     **dict.fromkeys(SYSTEMS, TransitionSettings),

@@ -8,8 +8,8 @@ from nversion.corpus.column import BLANK
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import UNKNOWN, Trees, root_counts, with_shared_names
 from nversion.errors import NVersionError
-from nversion.formats.passage import Passage
-from nversion.routing.scene import Scene
+from nversion.formats.scanned_chunk import Passage
+from nversion.routing.context import Scene
 
 
 def kept_arcs(passage: Passage, scheme: Scheme) -> tuple[Trees, dict[int, NVersionError]]:

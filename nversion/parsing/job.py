@@ -14,15 +14,15 @@ from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, check_range, unknown, warn
 from nversion.formats.alignment import skipped
 from nversion.formats.dialect import MALT_TAB
-from nversion.formats.passage import Passage
 from nversion.formats.reader import Chunk, Reading
+from nversion.formats.scanned_chunk import Passage
 from nversion.model.trained import Trained
 from nversion.parsing.input_arcs import kept_arcs, with_own_labels
+from nversion.routing.context import Scene
 from nversion.routing.misc import asked_routes, explained, with_confidences
 from nversion.routing.patterns import Patterns
 from nversion.routing.routes import NO_RULE, assign
 from nversion.routing.rules import Rule
-from nversion.routing.scene import Scene
 from nversion.routing.swap import Routed, swap
 from nversion.scoring.metrics import count
 from nversion.text.tagger import TAG_COLUMNS

@@ -9,14 +9,14 @@ from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
 from nversion.formats.alignment import sound_trees
 from nversion.formats.decoding import Source
-from nversion.formats.passage import Passage
 from nversion.formats.reader import Reading, read
+from nversion.formats.scanned_chunk import Passage
 from nversion.model.trained import Trained
+from nversion.routing.context import Scene
 from nversion.routing.matching import Matcher
 from nversion.routing.patterns import Patterns
 from nversion.routing.routes import assign
 from nversion.routing.rules import Rule
-from nversion.routing.scene import Scene
 
 _CONTEXT = 5
 

@@ -11,7 +11,7 @@ from nversion.corpus.trees import Trees
 from nversion.report import layout
 from nversion.report.selection import sentence_title
 from nversion.report.sketch import visible
-from nversion.scoring.judgement import Judgement
+from nversion.scoring.aligned import Judgement
 
 # The script has the same four.
 _UNSCORED, _RIGHT, _WRONG_LABEL, _WRONG_HEAD = range(4)

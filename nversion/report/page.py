@@ -13,10 +13,10 @@ from nversion import __version__
 from nversion.report import charts, tables
 from nversion.report.browser import sentence_data
 from nversion.report.sketch import visible
+from nversion.scoring.aligned import Judgement
 from nversion.scoring.analysis import GROUPINGS, Group
 from nversion.scoring.comparison import compare, effects
 from nversion.scoring.evaluation import Evaluation, summarise
-from nversion.scoring.judgement import Judgement
 from nversion.scoring.significance import CONFIDENCE
 
 _BARS, _WORDS = 14, 14

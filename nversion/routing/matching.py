@@ -11,8 +11,8 @@ from nversion.corpus.column import Column
 from nversion.corpus.spelling import composed, folded
 from nversion.errors import NVersionError, quoted
 from nversion.learning._strings import hash_exact, hash_folded
+from nversion.routing.context import Scene
 from nversion.routing.rules import MAX_REGEX_SECONDS, Condition, Relation, Rule, Test
-from nversion.routing.scene import Scene
 
 if TYPE_CHECKING:
     from regex import Pattern

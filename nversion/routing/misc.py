@@ -12,7 +12,7 @@ from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, unknown
 from nversion.formats._table import holds
 from nversion.formats.misc_keys import BY, CONFIDENCE, MARKS, REFUSED, ROUTE, RULE, WAS
-from nversion.formats.passage import Passage
+from nversion.formats.scanned_chunk import Passage
 from nversion.routing.routes import NO_RULE
 from nversion.routing.swap import Routed
 

@@ -6,10 +6,10 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
+from nversion.config import BadKey, Document, Table, check_keys, find_file, fits, table_text, to_toml
 from nversion.errors import NVersionError, unknown
 from nversion.formats.decoding import read_toml
 from nversion.routing.rules import Rule, check_name, rule_of
-from nversion.tables import BadKey, Document, Table, check_keys, find_file, fits, table_text, to_toml
 
 MAX_RULES = 1000
 PATTERN_KEYS = ("rule", "specialist")

@@ -8,9 +8,9 @@ import numpy as np
 
 from nversion.arrays import Ints, Mask
 from nversion.corpus.column import Column
+from nversion.routing.context import Scene
 from nversion.routing.matching import Matcher
 from nversion.routing.rules import GENERAL, Rule, rule_of
-from nversion.routing.scene import Scene
 
 NO_RULE = -1
 MISC_RULE, OVERRIDE_RULE = "MISC", "override"

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import count
 from typing import TYPE_CHECKING, Any, Literal
 
+from nversion.config import BadKey, Table, check_keys, checked, table_text
 from nversion.corpus.batch import COLUMNS, MAX_WORDS
 from nversion.corpus.spelling import composed, folded
 from nversion.errors import NVersionError, quoted
-from nversion.tables import BadKey, Table, check_keys, checked, table_text
 
 if TYPE_CHECKING:
     from regex import Pattern

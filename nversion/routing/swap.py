@@ -8,9 +8,9 @@ import numpy as np
 from nversion.arrays import Ints, Mask
 from nversion.corpus.trees import Trees
 from nversion.routing._swap import Swaps
+from nversion.routing.context import Scene
 from nversion.routing.routes import NO_RULE, Routes
 from nversion.routing.rules import GENERAL
-from nversion.routing.scene import Scene
 
 # Given a name and the words routed to it: trees for the whole batch, valid in the sentences that hold those words.
 Answerer = Callable[[str, Mask], Trees]

@@ -11,8 +11,8 @@ from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.spelling import folded
 from nversion.corpus.trees import Trees
+from nversion.scoring.aligned import Judgement
 from nversion.scoring.comparison import error_reduction
-from nversion.scoring.judgement import Judgement
 from nversion.scoring.metrics import percent
 
 

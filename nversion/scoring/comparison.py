@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from nversion.arrays import Mask
-from nversion.scoring.judgement import Judgement
+from nversion.scoring.aligned import Judgement
 from nversion.scoring.metrics import count, percent
 from nversion.scoring.routes import Route
 from nversion.scoring.significance import Interval, by_sentence, difference_interval, randomisation_test, sign_test

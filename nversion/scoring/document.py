@@ -15,8 +15,8 @@ from nversion.errors import NVersionError, warn
 from nversion.formats.alignment import skipped, sound_trees
 from nversion.formats.decoding import Source, name_of
 from nversion.formats.interlines import matching_lines, multiwords
-from nversion.formats.passage import Passage
 from nversion.formats.reader import STRICT, Reading, read
+from nversion.formats.scanned_chunk import Passage
 
 _SENT_ID = re.compile(rb"\n#[ \t]*sent_id[ \t]*=(.*)")
 

@@ -12,11 +12,11 @@ from nversion.errors import NVersionError, unknown
 from nversion.formats.decoding import Source
 from nversion.formats.dialect import CONLLU
 from nversion.formats.reader import Reading
+from nversion.scoring.aligned import Judgement
 from nversion.scoring.analysis import GROUPINGS, Group, breakdown
 from nversion.scoring.comparison import Comparison, Effect, compare, effects
 from nversion.scoring.document import read_document, read_gold
 from nversion.scoring.gaps import in_step
-from nversion.scoring.judgement import Judgement
 from nversion.scoring.metrics import Convention, Scores, count, percent
 from nversion.scoring.significance import Interval, bootstrap_interval
 

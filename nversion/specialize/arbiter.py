@@ -8,17 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from nversion.arrays import Floats, Hashes, Indices, Ints, Mask
+from nversion.arrays import Floats, Hashes, Indices, Ints, Mask, check_array
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
 from nversion.learning.ranking import fit_ranker
 from nversion.learning.weights import Weights
 from nversion.parsers.decoders import spanning_trees
-from nversion.routing.scene import Scene
+from nversion.routing.context import Scene
 from nversion.specialize._candidates import candidates
-from nversion.specialize.shortlist import Shortlist
 from nversion.specialize.specialist import Assignment
-from nversion.specialize.testimony import Testimony
+from nversion.specialize.vote_features import Testimony
 
 # An arbiter also learns from the other arcs of its sub-corpus whose confidence is below this.
 _INSTRUCTIVE = 0.95
@@ -26,11 +25,38 @@ _INSTRUCTIVE = 0.95
 _KIND_OF_ARC = "d.upos h.upos side"
 # The margin of a choice that had no rival.
 _SURE = 1000.0
+_SHORTLIST_BITS = 12
+_SHORTLIST_LENGTH = 5
 
 
 @cache
 def default_templates() -> dict[str, list[str]]:
     return tomllib.loads(Path(__file__).with_name("templates.toml").read_text(encoding="utf-8"))
+
+
+@dataclass(frozen=True, eq=False)
+class Shortlist:
+    """For each kind of arc, its commonest labels. A kind is a hash, whose highest bits index `labels`; -1 is none."""
+
+    labels: Ints
+
+    def __post_init__(self) -> None:
+        check_array(self.labels, np.int32, 1 << _SHORTLIST_BITS, None)
+
+    @staticmethod
+    def learn(kinds: Hashes, labels: Ints, n_labels: int) -> "Shortlist":
+        counts = np.zeros((1 << _SHORTLIST_BITS, n_labels), np.int32)
+        np.add.at(counts, (kinds >> (32 - _SHORTLIST_BITS), labels), 1)
+        best = np.argsort(-counts, axis=1, kind="stable")[:, :_SHORTLIST_LENGTH]
+        return Shortlist(np.where(np.take_along_axis(counts, best, axis=1) > 1, best, -1).astype(np.int32))
+
+    def of(self, kinds: Hashes, proposed: list[Ints]) -> Ints:
+        """A row for each arc: the labels that were proposed for it, then those of its kind, with -1 for a repeat."""
+        columns = [*proposed, *self.labels.take(kinds >> (32 - _SHORTLIST_BITS), axis=0).T]
+        for i in range(1, len(columns)):
+            repeats = np.any([columns[i] == other for other in columns[: min(i, len(proposed))]], axis=0)
+            columns[i] = np.where(repeats, -1, columns[i])
+        return np.stack(columns, axis=1)
 
 
 @dataclass(frozen=True, eq=False)

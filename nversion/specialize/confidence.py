@@ -1,114 +1,89 @@
-"""How likely each arc is to be right, calibrated on held-out parses."""
+"""A model's confidences: in the base tree, which rules can test, and in the final tree, which users are given."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nversion.arrays import Floats, Hashes, Mask
-from nversion.corpus.batch import Batch
+from nversion.arrays import Floats, Mask
 from nversion.corpus.trees import Trees
-from nversion.learning._scorer import hash_rows
-from nversion.learning._strings import hash_exact
-from nversion.learning.attributes import label_hashes
-from nversion.learning.ranking import fit_probability
-from nversion.learning.templates import Templates
-from nversion.learning.weights import Weights
-from nversion.specialize.grades import Grades
+from nversion.routing.context import Scene
+from nversion.routing.routes import NO_RULE
+from nversion.routing.swap import Routed
+from nversion.specialize.calibrator import Calibrator, Queue
+from nversion.specialize.examples import Study
+from nversion.specialize.margin_bins import Grades
 
-_ATOMS = ("one", "upos", "head_upos", "deprel", "length", "votes", "head_votes")
-_WITNESS_ATOMS = ("agrees", "head", "label")
-_TEMPLATES = ("one", "votes", "deprel", "upos head_upos", "length", "head_votes votes", "upos deprel")
-_WITNESS_TEMPLATES = ("{0}agrees {0}head", "{0}agrees {0}label")
-_LONG_ARC = 8
+# No version's name can hold a space.
+_BASE, _ANSWER = "the base tree", "the answer"
 
 
 @dataclass(frozen=True, eq=False)
-class Calibrator:
-    """A logistic model of whether head and label are both right.
+class Assurance:
+    """`final` is there only if the model has routes."""
 
-    Its witnesses are trees, named in `grades`: it sees whether each has the same arc, and how sure each was.
-    """
-
-    grades: dict[str, Grades]
-    templates: tuple[str, ...]
-    weights: Weights
-
-    def __post_init__(self) -> None:
-        if self.weights.n_classes != 1 or not set(Templates.compile(self.templates).atoms) <= set(_atoms(self.grades)):
-            raise ValueError("the calibrator does not fit its witnesses")
+    base: Calibrator
+    queue: Queue
+    final: Calibrator | None = None
 
     @staticmethod
-    def train(
-        batch: Batch, trees: Trees, witnesses: Mapping[str, Trees], grades: dict[str, Grades], right: Mask, among: Mask
-    ) -> "Calibrator":
-        own = (template.format(f"{i}.") for i in range(len(grades)) for template in _WITNESS_TEMPLATES)
-        templates = (*_TEMPLATES, *own)
-        features = _features(templates, grades, batch, trees, witnesses)
-        return Calibrator(grades, templates, fit_probability(features[among], right[among]))
+    def train(study: Study) -> "Assurance":
+        scene = study.scene
+        base = _base_calibrator(study, study.scored)
+        return Assurance(base, Queue.learn(scene.batch, base.confidence(scene.batch, scene.base, scene.parses)))
 
-    def confidence(self, batch: Batch, trees: Trees, witnesses: Mapping[str, Trees]) -> Floats:
-        odds = self.weights.scorer().score_rows(_features(self.templates, self.grades, batch, trees, witnesses))
-        return (1 / (1 + np.exp(-odds[:, 0].astype(np.float64).clip(-20, 20)))).astype(np.float32)
+    @property
+    def witnesses(self) -> set[str]:
+        return {*self.base.grades, *(self.final.grades if self.final else ())} - {_BASE, _ANSWER}
 
+    def judged(self, scene: Scene) -> Scene:
+        """The scene with its confidences, and its sentences' places in the queue."""
+        confidence = _sure_of_kept(scene, self.base.confidence(scene.batch, scene.base, scene.parses))
+        return replace(scene, confidence=confidence, need=self.queue.need(scene.batch, confidence))
 
-@dataclass(frozen=True, eq=False)
-class Queue:
-    """Ranks sentences by their mean doubt, against those of the held-out data.
+    def rehearsed(self, study: Study) -> Study:
+        """The same for a study, where each fold is judged by a calibrator that has not seen it."""
+        scene, folds = study.scene, study.folds[study.scene.batch.sentence_of]
+        confidence = np.zeros(scene.batch.n_words, np.float32)
+        for inside in (folds % 2 == 0, folds % 2 == 1):
+            calibrator = _base_calibrator(study, study.scored & ~inside)
+            confidence[inside] = calibrator.confidence(scene.batch, scene.base, scene.parses)[inside]
+        need = self.queue.need(scene.batch, confidence)
+        return replace(study, scene=replace(scene, confidence=confidence, need=need))
 
-    `doubts` rises, and splits the held-out words into equal shares. So a budget needs no look at the rest of the
-    input, and a sentence is treated the same wherever it stands.
-    """
+    def with_routes(self, study: Study, routed: Routed) -> "Assurance":
+        answered, witnesses = routed.rule_of != NO_RULE, _witnesses(study.scene, routed)
+        if not answered.any():
+            return replace(self, final=None)
+        edges = np.insert(Grades.learn(witnesses[_ANSWER].take(answered), spread=True).edges, 0, 0.5, axis=1)
+        grades = self.base.grades | {_BASE: Grades.none(), _ANSWER: Grades(np.ascontiguousarray(edges))}
+        right = study.right(routed.trees)
+        return replace(
+            self, final=Calibrator.train(study.scene.batch, routed.trees, witnesses, grades, right, study.scored)
+        )
 
-    doubts: Floats
-
-    def __post_init__(self) -> None:
-        if self.doubts.ndim != 1:
-            raise ValueError("a queue has one row of doubts")
-
-    @staticmethod
-    def learn(batch: Batch, confidence: Floats) -> "Queue":
-        doubts = _doubts(batch, confidence)[batch.sentence_of]
-        return Queue(np.quantile(doubts, np.arange(1, 200) / 200).astype(np.float32))
-
-    def need(self, batch: Batch, confidence: Floats) -> Floats:
-        """For each word, the share of words whose sentences are more in doubt than its own: from 0, and below 1."""
-        ahead = len(self.doubts) - np.searchsorted(self.doubts, _doubts(batch, confidence))
-        return ((ahead + 0.5) / (len(self.doubts) + 1)).astype(np.float32)[batch.sentence_of]
-
-
-def _doubts(batch: Batch, confidence: Floats) -> Floats:
-    return (np.bincount(batch.sentence_of, 1 - confidence, batch.n_sentences) / batch.lengths).astype(np.float32)
-
-
-def _atoms(witnesses: Mapping[str, object]) -> list[str]:
-    return [*_ATOMS, *(f"{i}.{atom}" for i in range(len(witnesses)) for atom in _WITNESS_ATOMS)]
+    def confidence(self, scene: Scene, routed: Routed) -> Floats:
+        batch = scene.batch
+        found = self.base.confidence(batch, routed.trees, scene.parses)
+        if self.final is not None:
+            touched = batch.sentences_with(routed.rule_of != NO_RULE)[batch.sentence_of]
+            found = np.where(touched, self.final.confidence(batch, routed.trees, _witnesses(scene, routed)), found)
+        return _sure_of_kept(scene, found)
 
 
-def _features(
-    templates: Sequence[str], grades: Mapping[str, Grades], batch: Batch, trees: Trees, witnesses: Mapping[str, Trees]
-) -> Hashes:
-    heads, upos = batch.head_indices(trees.heads), batch.upos.per_value(hash_exact).take(batch.upos.codes)
-    votes, told = np.zeros(batch.n_words, np.uint32), []
-    for name, grade in grades.items():
-        witness = witnesses[name].renamed(trees.names)
-        agrees = (witness.heads == trees.heads) * (np.uint32(1) + (witness.labels == trees.labels))
-        votes = 3 * votes + agrees
-        told += [agrees, *grade.of(witness, slice(None))]
-    rooted = heads < 0
-    length = np.where(rooted, 0, (trees.heads - batch.ids).clip(-_LONG_ARC, _LONG_ARC)) + _LONG_ARC
-    columns = [
-        0,
-        upos,
-        upos.take(heads) * ~rooted,
-        label_hashes(trees),
-        length,
-        votes,
-        votes.take(heads) * ~rooted,
-        *told,
-    ]
-    values, compiled = dict(zip(_atoms(grades), columns, strict=True)), Templates.compile(templates)
-    atoms = np.zeros((batch.n_words, len(compiled.atoms) + 1), np.uint32)
-    for place, atom in enumerate(compiled.atoms, 1):
-        atoms[:, place] = values[atom]
-    return hash_rows(compiled.plan, atoms)
+def _base_calibrator(study: Study, among: Mask) -> Calibrator:
+    scene = study.scene
+    grades = {name: Grades.learn(scene.parses[name]) for name in scene.panel}
+    return Calibrator.train(scene.batch, scene.base, scene.parses, grades, study.right(scene.base), among)
+
+
+def _witnesses(scene: Scene, routed: Routed) -> dict[str, Trees]:
+    """An answer's margins are raised by 1, so that the lowest grade is that of the words which had no answer."""
+    assert routed.trees.margins is not None
+    margins = (routed.trees.margins.clip(0) + 1) * (routed.rule_of != NO_RULE)[:, None]
+    return {**scene.parses, _BASE: scene.base, _ANSWER: replace(routed.trees, margins=margins)}
+
+
+def _sure_of_kept(scene: Scene, confidence: Floats) -> Floats:
+    if scene.kept is None:
+        return confidence
+    return np.where((scene.kept.heads >= 0) & (scene.kept.labels >= 0), np.float32(1), confidence)

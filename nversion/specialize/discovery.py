@@ -7,15 +7,15 @@ import numpy as np
 import regex
 
 from nversion.arrays import Mask
+from nversion.config import Table
 from nversion.corpus.spelling import folded, is_punctuation
 from nversion.corpus.treebank import Treebank
 from nversion.parsers.transition.features import TagClasses
 from nversion.routing.rules import Rule, free_name, rule_of
 from nversion.scoring.metrics import count
 from nversion.specialize.cases import Case, cases_of
-from nversion.specialize.rehearsal import routed_words
-from nversion.specialize.study import Study
-from nversion.tables import Table
+from nversion.specialize.cross_validation import routed_words
+from nversion.specialize.examples import Study
 
 SHARED_ARBITER = "arbiter"
 

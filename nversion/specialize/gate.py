@@ -12,7 +12,7 @@ from nversion.routing.rules import GENERAL, Rule
 from nversion.routing.swap import Answerer, Routed, swap
 from nversion.scoring.metrics import count
 from nversion.scoring.significance import by_sentence, sign_test
-from nversion.specialize.study import Study
+from nversion.specialize.examples import Study
 
 # The chance of keeping any useless rule at all, shared out among those that were tried (Bonferroni).
 SIGNIFICANCE = 0.05

@@ -12,15 +12,15 @@ from nversion.learning.weights import Weights
 from nversion.parsers.catalog import train_version
 from nversion.parsers.settings import Lesson, VersionSettings
 from nversion.parsers.version import Version
+from nversion.routing.context import Scene
 from nversion.routing.routes import Routes
 from nversion.routing.rules import rule_of
-from nversion.routing.scene import Scene
 from nversion.routing.swap import swap
 from nversion.specialize.arbiter import default_templates
 from nversion.specialize.cases import Case, cases_of
+from nversion.specialize.examples import on_sentences
 from nversion.specialize.specialist import Assignment
-from nversion.specialize.study import on_sentences
-from nversion.specialize.testimony import Testimony
+from nversion.specialize.vote_features import Testimony
 
 MOST_CASES, LEAST_EXAMPLES = 6, 10
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from nversion.config import BadKey, Table, build, check_keys, checked, field_types
 from nversion.parsers.transition.settings import TransitionSettings
 from nversion.specialize.arbiter import Arbiter, default_templates
-from nversion.specialize.grades import Grades
+from nversion.specialize.margin_bins import Grades
 from nversion.specialize.parsers import CaseParsers, WordParser
 from nversion.specialize.specialist import Assignment, Specialist, kind_of
-from nversion.specialize.testimony import Testimony
-from nversion.tables import BadKey, Table, build, check_keys, checked, field_types
+from nversion.specialize.vote_features import Testimony
 
 Kind = Literal["arbiter", "parser", "cases"]
 

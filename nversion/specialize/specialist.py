@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 from nversion.arrays import Mask
+from nversion.config import Table
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
 from nversion.parsers.version import Version
-from nversion.routing.scene import Scene
-from nversion.specialize.study import Study
-from nversion.tables import Table
+from nversion.routing.context import Scene
+from nversion.specialize.examples import Study
 
 
 @runtime_checkable

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from nversion.config import BadKey, Table
 from nversion.errors import NVersionError, nearest, unknown
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import Rule, free_name
 from nversion.specialize.settings import specialist_settings
-from nversion.tables import BadKey, Table
 
 # An undeclared name that is this like a known one is taken for a slip.
 _LIKENESS = 0.8

@@ -14,8 +14,8 @@ from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
 from nversion.formats.alignment import Follower
 from nversion.formats.decoding import Source, name_of
-from nversion.formats.passage import Passage
 from nversion.formats.reader import Reading, read
+from nversion.formats.scanned_chunk import Passage
 from nversion.formats.treebanks import treebank_of
 from nversion.scoring.metrics import Convention
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from nversion.arrays import Indices, Ints
-from nversion.combine.trial import Choice
+from nversion.combiners.tuning_set import Choice
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
@@ -16,10 +16,10 @@ from nversion.model.external import OwnVersion
 from nversion.model.trained import Ensemble, Trained
 from nversion.parallel.workers import Workers
 from nversion.parsers.version import Version
+from nversion.routing.context import Scene
 from nversion.routing.rules import GENERAL
-from nversion.routing.scene import Scene
 from nversion.scoring.metrics import Convention, share
-from nversion.specialize.study import Study
+from nversion.specialize.examples import Study
 from nversion.training.data import Material
 from nversion.training.jackknife import Division, Jackknife
 from nversion.training.recipe import Recipe

@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Literal, TypeVar
 
 from nversion import defaults
-from nversion.combine.ballot import MAX_VOTERS
-from nversion.combine.settings import CombineSettings
+from nversion.combiners.settings import CombineSettings
+from nversion.combiners.votes import MAX_VOTERS
+from nversion.config import BadKey, Document, Table, build, check_keys, checked, find_file
 from nversion.errors import NVersionError, check_range, unknown
 from nversion.formats.decoding import read_toml
 from nversion.parsers.catalog import version_settings
 from nversion.parsers.settings import VersionSettings
 from nversion.routing.patterns import PATTERN_KEYS, Patterns, named_tables
 from nversion.routing.rules import GENERAL
-from nversion.tables import BadKey, Document, Table, build, check_keys, checked, find_file
 
 T = TypeVar("T")
 

@@ -15,12 +15,12 @@ from nversion.parsers.version import Version
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import GENERAL, free_name, rule_of
 from nversion.scoring.metrics import share
-from nversion.specialize.assurance import Assurance
+from nversion.specialize.confidence import Assurance
+from nversion.specialize.cross_validation import Rehearsal
 from nversion.specialize.discovery import SHARED_ARBITER, Finding, discover, safe_name, word_table
+from nversion.specialize.examples import Study
 from nversion.specialize.gate import Verdict, gate
-from nversion.specialize.rehearsal import Rehearsal
 from nversion.specialize.settings import specialist_settings
-from nversion.specialize.study import Study
 from nversion.training.candidate_rules import Proposal
 from nversion.training.data import Material
 from nversion.training.held_out import HeldOut, held_out_for

@@ -12,15 +12,15 @@ from nversion.formats.conversion import SUFFIXES
 from nversion.formats.output import writing
 from nversion.model.trained import Trained
 from nversion.parallel.workers import Workers
+from nversion.routing.context import Scene
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import Rule, free_name, rule_of
-from nversion.routing.scene import Scene
 from nversion.scoring.metrics import count
 from nversion.specialize.cases import cases_of
+from nversion.specialize.cross_validation import routed_words
 from nversion.specialize.discovery import safe_name, word_table
+from nversion.specialize.examples import Study
 from nversion.specialize.parsers import LEAST_EXAMPLES, MOST_CASES
-from nversion.specialize.rehearsal import routed_words
-from nversion.specialize.study import Study
 from nversion.training.data import Material
 from nversion.training.held_out import held_out_for
 from nversion.training.recipe import Recipe

@@ -5,16 +5,17 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
 from nversion import __version__
-from nversion.combine.combiner import Combiner
-from nversion.combine.trial import Choice
-from nversion.combine.tuning import tune
+from nversion.combiners.combiner import Combiner
+from nversion.combiners.tuning import tune
+from nversion.combiners.tuning_set import Choice
+from nversion.config import Document, to_toml
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.errors import NVersionError
 from nversion.model.column_check import Expectations
 from nversion.model.external import BaseFile, OwnCombiner, OwnVersion, check_protocols
-from nversion.model.record import Fingerprints, Record, VersionRecord
 from nversion.model.trained import Ensemble, Trained
+from nversion.model.training_report import Fingerprints, Record, VersionRecord
 from nversion.parallel.workers import Workers
 from nversion.parsers.catalog import unreachable_trees
 from nversion.parsers.settings import VersionSettings
@@ -22,8 +23,7 @@ from nversion.parsers.version import Version
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import GENERAL, check_name
 from nversion.scoring.metrics import count, share
-from nversion.specialize.assurance import Assurance
-from nversion.tables import Document, to_toml
+from nversion.specialize.confidence import Assurance
 from nversion.text.tokenize.tokenizer import train_tokenizer
 from nversion.training.candidate_rules import Proposal
 from nversion.training.data import Material

@@ -28,10 +28,10 @@ def test_every_public_name_is_there():
     assert not hasattr(nversion, "parse")
 
 
-@pytest.mark.parametrize("first", ["import nversion.combine.voting", "from nversion.combine import files", "pass"])
+@pytest.mark.parametrize("first", ["import nversion.combiners.voting", "from nversion.combiners import files", "pass"])
 def test_combine_is_the_function_whatever_is_imported_first(first):
     script = (
-        f"{first}\nfrom nversion import combine\nimport nversion.combine.oracle\nprint(nversion.combine is combine)"
+        f"{first}\nfrom nversion import combine\nimport nversion.combiners.oracle\nprint(nversion.combine is combine)"
     )
     assert processes.python(f"{script}\nprint(type(combine).__name__)").split() == ["True", "function"]
 

@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from nversion.combine.files import combine
+from nversion.combiners.files import combine
 from nversion.formats import decoding
 from nversion.formats.reader import in_memory
 from tests import trees

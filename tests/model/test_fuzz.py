@@ -12,8 +12,7 @@ import safetensors.numpy
 
 import nversion
 from nversion.model import file as model_file
-from nversion.model.array_views import arrays_in
-from nversion.model.file import sealed
+from nversion.model.file import arrays_in, sealed
 from tests.models.menagerie import TEXT, menagerie
 from tests.toys import NEW_SAMPLE, bytes_of, first, parsed, sentences
 from tests.trees import is_tree

@@ -10,7 +10,7 @@ from nversion.errors import NVersionError
 from nversion.routing.matching import Matcher
 from nversion.routing.routes import NO_RULE, assign
 from nversion.routing.rules import rule_of
-from tests.routing.scenes import rules_of, scene_of
+from tests.routing.contexts import rules_of, scene_of
 
 SENTENCES = (
     "Va/v/0/root A/s/1/cc casa/n/2/obj/Gen=F|Num=S de/s/3/mod Ana/n/4/obj/Num=S",

@@ -1,8 +1,8 @@
 import pytest
 
+from nversion.config import shipped
 from nversion.errors import NVersionError
 from nversion.routing.patterns import MAX_RULES, Patterns
-from nversion.tables import shipped
 
 SOUND = '[[rule]]\nname = "first"\nword = { form = "de" }\nuse = "reverse"\n\n'
 

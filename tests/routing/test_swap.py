@@ -5,7 +5,7 @@ from nversion.corpus.trees import Trees
 from nversion.routing.routes import NO_RULE, assign
 from nversion.routing.swap import swap
 from tests import trees
-from tests.routing.scenes import rules_of, scene_of
+from tests.routing.contexts import rules_of, scene_of
 
 
 def swapped(base, answers, routed, how="word", single_root=True):

@@ -4,9 +4,9 @@ from scipy.stats import binomtest
 
 from nversion.corpus.trees import Trees
 from nversion.scoring.metrics import Convention
+from nversion.specialize.examples import Study
 from nversion.specialize.gate import gate
-from nversion.specialize.study import Study
-from tests.routing.scenes import rules_of, scene_of
+from tests.routing.contexts import rules_of, scene_of
 
 RULE = 'name = "b"\nword = { form = "b" }\nuse = "flip"'
 

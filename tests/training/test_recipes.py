@@ -4,8 +4,8 @@ import pytest
 
 import nversion
 from nversion import NVersionError
+from nversion.config import shipped
 from nversion.parsers.catalog import FAMILIES
-from nversion.tables import shipped
 from tests.encoders import tiny_keys
 from tests.toys import (
     ALONE,

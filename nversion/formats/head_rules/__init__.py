@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from nversion.config import Document, Table, check_keys
 from nversion.errors import NVersionError, quoted, unknown
 from nversion.formats.decoding import Source, name_of, read_toml
-from nversion.tables import Document, Table, check_keys
 
 OTHERS = "*"
 

@@ -13,8 +13,8 @@ from nversion.corpus.batch import MAX_WORDS
 from nversion.corpus.column import Column
 from nversion.errors import NVersionError
 from nversion.formats.decoding import Source, blocks, name_of
-from nversion.formats.passage import Passage
 from nversion.formats.reader import Chunk
+from nversion.formats.scanned_chunk import Passage
 from nversion.text.lexicon import NEVER, Lexicon
 from nversion.text.spelling_features import Rows
 from nversion.text.tagset import is_verb

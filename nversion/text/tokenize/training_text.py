@@ -9,7 +9,7 @@ import regex
 
 from nversion.corpus.spelling import composed
 from nversion.formats.interlines import matching_lines, multiwords
-from nversion.formats.passage import Passage
+from nversion.formats.scanned_chunk import Passage
 from nversion.text.tokenize.pieces import UNSPACED_SCRIPTS, plainly_spaced
 
 _PARAGRAPH = re.compile(rb"\n# *new(?:par|doc)\b")

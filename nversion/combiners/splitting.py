@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from nversion.arrays import Ints, Mask
-from nversion.combine.combiner import Combined, settled
+from nversion.combiners.combiner import Combined, settled
 from nversion.corpus.batch import MAX_WORDS, Batch
 from nversion.corpus.trees import Trees, with_shared_names
 

@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from nversion.arrays import Mask
-from nversion.combine.ballot import Ballot
+from nversion.combiners.votes import Ballot
 from nversion.corpus.batch import Batch
 from nversion.corpus.trees import Trees, are_trees, root_counts
 

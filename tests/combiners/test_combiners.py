@@ -7,15 +7,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nversion.combine.combiner import Combiner, NoCombination
-from nversion.combine.oracle import oracle
-from nversion.combine.splitting import ByDirection, ByLength, ByPosition, ByRanges
-from nversion.combine.trial import Choice
-from nversion.combine.voting import Voting
+from nversion.combiners.combiner import Combiner, NoCombination
+from nversion.combiners.oracle import oracle
+from nversion.combiners.splitting import ByDirection, ByLength, ByPosition, ByRanges
+from nversion.combiners.tuning_set import Choice
+from nversion.combiners.voting import Voting
 from nversion.corpus.batch import MAX_WORDS
 from nversion.corpus.trees import Trees, are_trees
 from tests import trees
-from tests.combine.voters import arcs, batch_of, elections
+from tests.combiners.voters import arcs, batch_of, elections
 
 PAIRWISE = [
     NoCombination(),

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from nversion.combine.ballot import MAX_VOTERS
-from nversion.combine.splitting import MEASURES, Measure, are_thresholds
+from nversion.combiners.splitting import MEASURES, Measure, are_thresholds
+from nversion.combiners.votes import MAX_VOTERS
 from nversion.corpus.batch import MAX_WORDS
 from nversion.errors import NVersionError, check_range, unknown
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import combinations
 
 from nversion import progress
-from nversion.combine import candidates
-from nversion.combine.settings import CombineSettings
-from nversion.combine.trial import Choice, Trial, Tried
-from nversion.combine.voting import DECODERS, Voting
+from nversion.combiners import candidates
+from nversion.combiners.settings import CombineSettings
+from nversion.combiners.tuning_set import Choice, Trial, Tried
+from nversion.combiners.voting import DECODERS, Voting
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError

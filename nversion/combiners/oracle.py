@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nversion.combine.ballot import Ballot
-from nversion.combine.combiner import forests
+from nversion.combiners.combiner import forests
+from nversion.combiners.votes import Ballot
 from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import UNKNOWN, Trees, root_counts

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from nversion.arrays import Mask
-from nversion.combine.combiner import Combiner
-from nversion.combine.splitting import ByDirection, ByLength, ByPosition, ByRanges
-from nversion.combine.voting import Voting, tags_of
+from nversion.combiners.combiner import Combiner
+from nversion.combiners.splitting import ByDirection, ByLength, ByPosition, ByRanges
+from nversion.combiners.voting import Voting, tags_of
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees, with_shared_names
 from nversion.scoring.metrics import Convention, count, same_head, share

@@ -10,7 +10,7 @@ import numpy as np
 from nversion.arrays import Indices, Ints, Mask
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
-from nversion.routing.scene import Scene
+from nversion.routing.context import Scene
 from nversion.scoring.metrics import Convention
 
 T = TypeVar("T")

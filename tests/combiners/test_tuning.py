@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from nversion.combine.settings import CombineSettings
-from nversion.combine.tuning import tune
+from nversion.combiners.settings import CombineSettings
+from nversion.combiners.tuning import tune
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
-from tests.combine.voters import lifted, spoiled
+from tests.combiners.voters import lifted, spoiled
 
 NOTHING = Treebank.join([])
 

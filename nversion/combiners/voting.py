@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from nversion.arrays import Ints
-from nversion.combine.ballot import MAX_VOTERS, Ballot, Scores, linear_trees
-from nversion.combine.combiner import Combined, forests, settled
+from nversion.combiners.combiner import Combined, forests, settled
+from nversion.combiners.votes import MAX_VOTERS, Ballot, Scores, linear_trees
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.trees import UNKNOWN, Trees

@@ -10,12 +10,12 @@ from nversion.arrays import Mask
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
 from nversion.parsers.version import Version
+from nversion.routing.context import Scene
 from nversion.routing.matching import Matcher
 from nversion.routing.rules import Rule
-from nversion.routing.scene import Scene
+from nversion.specialize.examples import Runner, Study, on_sentences
 from nversion.specialize.settings import SpecialistSettings
 from nversion.specialize.specialist import Assignment, Specialist
-from nversion.specialize.study import Runner, Study, on_sentences
 
 
 def routed_words(scene: Scene, rules: Sequence[Rule]) -> Mask:

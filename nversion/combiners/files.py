@@ -9,12 +9,12 @@ import numpy as np
 
 from nversion import defaults, progress
 from nversion.arrays import offsets_of
-from nversion.combine.combiner import Combined
-from nversion.combine.oracle import oracle
-from nversion.combine.settings import METHODS, CombineSettings
-from nversion.combine.splitting import Measure
-from nversion.combine.trial import Choice, Tried
-from nversion.combine.tuning import tune
+from nversion.combiners.combiner import Combined
+from nversion.combiners.oracle import oracle
+from nversion.combiners.settings import METHODS, CombineSettings
+from nversion.combiners.splitting import Measure
+from nversion.combiners.tuning import tune
+from nversion.combiners.tuning_set import Choice, Tried
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK
 from nversion.corpus.treebank import Treebank, with_open_labels
@@ -24,9 +24,9 @@ from nversion.formats.alignment import Follower, sound_trees
 from nversion.formats.decoding import Source, name_of
 from nversion.formats.head_rules import HeadRules
 from nversion.formats.output import Target, opening
-from nversion.formats.passage import Passage
 from nversion.formats.penn import read_any
 from nversion.formats.reader import Reading
+from nversion.formats.scanned_chunk import Passage
 from nversion.scoring.metrics import Convention
 
 ORACLE = "oracle"

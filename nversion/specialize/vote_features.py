@@ -15,8 +15,8 @@ from nversion.learning.attributes import label_hashes
 from nversion.learning.templates import MAX_TEMPLATES
 from nversion.parsers.arcs import ArcFeatures
 from nversion.parsers.nodes import fitted
-from nversion.routing.scene import Scene
-from nversion.specialize.grades import Grades
+from nversion.routing.context import Scene
+from nversion.specialize.margin_bins import Grades
 
 _ATOMS = ("origin", "votes", "is_base", "reversed", "head_votes", "doubt", "voted_label")
 _VERSION_ATOMS = ("proposes", "margin", "label_margin", "label")

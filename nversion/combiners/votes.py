@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nversion.arrays import Ints, Mask, check_array, offsets_of
-from nversion.combine import _votes
+from nversion.combiners import _votes
 from nversion.corpus.batch import Batch
 from nversion.corpus.trees import Trees, with_shared_names
 

@@ -2,8 +2,8 @@
 
 from nversion.corpus.batch import Batch
 from nversion.corpus.trees import Trees
+from nversion.routing.context import Scene
 from nversion.routing.patterns import Patterns
-from nversion.routing.scene import Scene
 
 
 def scene_of(*sentences, **more):

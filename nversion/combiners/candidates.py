@@ -5,11 +5,11 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from nversion.combine.combiner import NoCombination
-from nversion.combine.settings import WEIGHTINGS, CombineSettings
-from nversion.combine.splitting import MEASURES, ByDirection, ByLength, ByPosition, ByRanges, Measure
-from nversion.combine.trial import Choice, Trial
-from nversion.combine.voting import Voting, VotingMethod
+from nversion.combiners.combiner import NoCombination
+from nversion.combiners.settings import WEIGHTINGS, CombineSettings
+from nversion.combiners.splitting import MEASURES, ByDirection, ByLength, ByPosition, ByRanges, Measure
+from nversion.combiners.tuning_set import Choice, Trial
+from nversion.combiners.voting import Voting, VotingMethod
 
 THRESHOLDS = (*range(1, 21), *range(22, 41, 2), 50, 60)
 POWERS = (10.0, 3.0, 30.0)

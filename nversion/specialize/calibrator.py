@@ -1,0 +1,114 @@
+"""How likely each arc is to be right, calibrated on held-out parses."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nversion.arrays import Floats, Hashes, Mask
+from nversion.corpus.batch import Batch
+from nversion.corpus.trees import Trees
+from nversion.learning._scorer import hash_rows
+from nversion.learning._strings import hash_exact
+from nversion.learning.attributes import label_hashes
+from nversion.learning.ranking import fit_probability
+from nversion.learning.templates import Templates
+from nversion.learning.weights import Weights
+from nversion.specialize.margin_bins import Grades
+
+_ATOMS = ("one", "upos", "head_upos", "deprel", "length", "votes", "head_votes")
+_WITNESS_ATOMS = ("agrees", "head", "label")
+_TEMPLATES = ("one", "votes", "deprel", "upos head_upos", "length", "head_votes votes", "upos deprel")
+_WITNESS_TEMPLATES = ("{0}agrees {0}head", "{0}agrees {0}label")
+_LONG_ARC = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Calibrator:
+    """A logistic model of whether head and label are both right.
+
+    Its witnesses are trees, named in `grades`: it sees whether each has the same arc, and how sure each was.
+    """
+
+    grades: dict[str, Grades]
+    templates: tuple[str, ...]
+    weights: Weights
+
+    def __post_init__(self) -> None:
+        if self.weights.n_classes != 1 or not set(Templates.compile(self.templates).atoms) <= set(_atoms(self.grades)):
+            raise ValueError("the calibrator does not fit its witnesses")
+
+    @staticmethod
+    def train(
+        batch: Batch, trees: Trees, witnesses: Mapping[str, Trees], grades: dict[str, Grades], right: Mask, among: Mask
+    ) -> "Calibrator":
+        own = (template.format(f"{i}.") for i in range(len(grades)) for template in _WITNESS_TEMPLATES)
+        templates = (*_TEMPLATES, *own)
+        features = _features(templates, grades, batch, trees, witnesses)
+        return Calibrator(grades, templates, fit_probability(features[among], right[among]))
+
+    def confidence(self, batch: Batch, trees: Trees, witnesses: Mapping[str, Trees]) -> Floats:
+        odds = self.weights.scorer().score_rows(_features(self.templates, self.grades, batch, trees, witnesses))
+        return (1 / (1 + np.exp(-odds[:, 0].astype(np.float64).clip(-20, 20)))).astype(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Queue:
+    """Ranks sentences by their mean doubt, against those of the held-out data.
+
+    `doubts` rises, and splits the held-out words into equal shares. So a budget needs no look at the rest of the
+    input, and a sentence is treated the same wherever it stands.
+    """
+
+    doubts: Floats
+
+    def __post_init__(self) -> None:
+        if self.doubts.ndim != 1:
+            raise ValueError("a queue has one row of doubts")
+
+    @staticmethod
+    def learn(batch: Batch, confidence: Floats) -> "Queue":
+        doubts = _doubts(batch, confidence)[batch.sentence_of]
+        return Queue(np.quantile(doubts, np.arange(1, 200) / 200).astype(np.float32))
+
+    def need(self, batch: Batch, confidence: Floats) -> Floats:
+        """For each word, the share of words whose sentences are more in doubt than its own: from 0, and below 1."""
+        ahead = len(self.doubts) - np.searchsorted(self.doubts, _doubts(batch, confidence))
+        return ((ahead + 0.5) / (len(self.doubts) + 1)).astype(np.float32)[batch.sentence_of]
+
+
+def _doubts(batch: Batch, confidence: Floats) -> Floats:
+    return (np.bincount(batch.sentence_of, 1 - confidence, batch.n_sentences) / batch.lengths).astype(np.float32)
+
+
+def _atoms(witnesses: Mapping[str, object]) -> list[str]:
+    return [*_ATOMS, *(f"{i}.{atom}" for i in range(len(witnesses)) for atom in _WITNESS_ATOMS)]
+
+
+def _features(
+    templates: Sequence[str], grades: Mapping[str, Grades], batch: Batch, trees: Trees, witnesses: Mapping[str, Trees]
+) -> Hashes:
+    heads, upos = batch.head_indices(trees.heads), batch.upos.per_value(hash_exact).take(batch.upos.codes)
+    votes, told = np.zeros(batch.n_words, np.uint32), []
+    for name, grade in grades.items():
+        witness = witnesses[name].renamed(trees.names)
+        agrees = (witness.heads == trees.heads) * (np.uint32(1) + (witness.labels == trees.labels))
+        votes = 3 * votes + agrees
+        told += [agrees, *grade.of(witness, slice(None))]
+    rooted = heads < 0
+    length = np.where(rooted, 0, (trees.heads - batch.ids).clip(-_LONG_ARC, _LONG_ARC)) + _LONG_ARC
+    columns = [
+        0,
+        upos,
+        upos.take(heads) * ~rooted,
+        label_hashes(trees),
+        length,
+        votes,
+        votes.take(heads) * ~rooted,
+        *told,
+    ]
+    values, compiled = dict(zip(_atoms(grades), columns, strict=True)), Templates.compile(templates)
+    atoms = np.zeros((batch.n_words, len(compiled.atoms) + 1), np.uint32)
+    for place, atom in enumerate(compiled.atoms, 1):
+        atoms[:, place] = values[atom]
+    return hash_rows(compiled.plan, atoms)
