@@ -27,11 +27,11 @@ RUNS = [
 def write_voter(path, copies, seed):
     random, words = np.random.default_rng(seed), 0
     with open(path, "wb") as file:
-        for passage in (passage for _ in range(copies) for passage in read(path_of("en_ewt", "train"))):
-            gold = passage.trees()
-            above = np.where(gold.heads > 0, gold.heads[passage.batch.head_indices(gold.heads)], 0)
+        for scanned in (scanned for _ in range(copies) for scanned in read(path_of("en_ewt", "train"))):
+            gold = scanned.trees()
+            above = np.where(gold.heads > 0, gold.heads[scanned.batch.head_indices(gold.heads)], 0)
             moved = (above > 0) & (random.random(len(gold)) < MOVED)
-            file.write(passage.render(Trees(np.where(moved, above, gold.heads), gold.labels, gold.names)))
+            file.write(scanned.render(Trees(np.where(moved, above, gold.heads), gold.labels, gold.names)))
             words += len(gold)
     return words
 

@@ -9,8 +9,8 @@ from nversion.formats.reader import read
 
 def sentences(path):
     """Each sentence's forms, heads from 0 (a root's is itself) and labels."""
-    for passage in read(path):
-        batch, trees = passage.batch, passage.trees()
+    for scanned in read(path):
+        batch, trees = scanned.batch, scanned.trees()
         forms, labels = batch.form.strings(), trees.label_column().strings()
         for start, end in zip(batch.offsets[:-1].tolist(), batch.offsets[1:].tolist(), strict=True):
             heads = [head - 1 if head else i for i, head in enumerate(trees.heads[start:end].tolist())]

@@ -20,13 +20,13 @@ WORDS = {"y": ("y", "e"), **{word: (word,) for word in ("a", "de", "que", "en", 
 
 def ceiling(model, gold, words):
     """Which words are right when each of the seven takes its arc from the parser of its gold case."""
-    scene = model.scene(gold.batch, heard=True)[0]
-    right = model.convention.correct(gold.trees, scene.base)
+    context = model.context(gold.batch, consult=True)[0]
+    right = model.convention.correct(gold.trees, context.base)
     for name, own in words.items():
         specialist = model.specialists[name]
         cases, case_of = cases_of(gold, own, count(own))
         places = [specialist.cases.index(case) if case in specialist.cases else len(specialist.cases) for case in cases]
-        trees = specialist.answer_as(scene, np.flatnonzero(own), np.array(places)[case_of[own]])
+        trees = specialist.answer_as(context, np.flatnonzero(own), np.array(places)[case_of[own]])
         right[own] = model.convention.correct(gold.trees, trees)[own]
     return right
 

@@ -11,21 +11,21 @@ from nversion.routing.routes import assign
 from nversion.routing.swap import swap
 
 
-def stages(model, passages):
-    """Yields each stage's name as it ends, and the passage's size with the last."""
-    for passage in passages:
-        batch, parses = passage.batch, {}
+def stages(model, scanned_chunks):
+    """Yields each stage's name as it ends, and the chunk's size with the last."""
+    for scanned in scanned_chunks:
+        batch, parses = scanned.batch, {}
         yield "reading", 0
-        for name in model.panel:
+        for name in model.consulted:
             parses = model.ensemble.parse([name], batch, None, parses)
             yield f"the version {name}", 0
-        scene = model.scene_of(batch, parses, heard=True)[0]
+        context = model.context_of(batch, parses, consult=True)[0]
         yield "combining, and confidences", 0
-        routes = assign(scene, model.patterns.rules)
+        routes = assign(context, model.patterns.rules)
         yield "matching rules", 0
-        routed = swap(scene, routes, partial(model.answer, scene), model.scheme.single_root)
+        routed = swap(context, routes, partial(model.answer, context), model.scheme.single_root)
         yield "specialists, and the swap", 0
-        passage.render(routed.trees)
+        scanned.render(routed.trees)
         yield "writing", batch.n_words
 
 

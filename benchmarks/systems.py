@@ -12,13 +12,13 @@ import numpy as np
 
 from benchmarks.common import FIVE, kept, mean, path_of, print_table
 from nversion.arrays import offsets_of
-from nversion.config import Document, table_text
+from nversion.config import TomlFile, table_text
 from nversion.formats.reader import STRICT
 from nversion.formats.treebanks import read_treebank
 from nversion.scoring.metrics import score
-from nversion.training.data import Material
+from nversion.training.data import TrainingData
 from nversion.training.recipe import Recipe
-from nversion.training.trainer import Training
+from nversion.training.trainer import Trainer
 
 LINKING = ("planar", "2-planar", "covington")
 RECONSTRUCTIONS = {
@@ -50,15 +50,15 @@ LENGTHS = (20, 200, 1000, 5000)
 
 
 @cache
-def data(treebank):
-    return Material.read([path_of(treebank, "train")], STRICT), read_treebank([path_of(treebank, "test")])
+def read_parts(treebank):
+    return TrainingData.read([path_of(treebank, "train")], STRICT), read_treebank([path_of(treebank, "test")])
 
 
-def train(material, table):
+def train(data, table):
     tables = {"version.general": table, "training": {"held_out": 0, "folds": 3}}
     tables |= {"version.first": {}} if "revises" in table else {}
     text = "".join(table_text(f"[{header}]", keys) for header, keys in tables.items())
-    return Training(Recipe.parse(Document("recipe", text))).run(material)
+    return Trainer(Recipe.parse(TomlFile("recipe", text))).run(data)
 
 
 def timed(model, batch):
@@ -66,7 +66,7 @@ def timed(model, batch):
     seconds = []
     for _ in range(2):
         start = time.process_time()
-        trees = model.scene(batch, heard=False)[0].base
+        trees = model.context(batch, consult=False)[0].base
         seconds.append(time.process_time() - start)
     return trees, int(round(batch.n_words / min(seconds), -3))
 
@@ -74,10 +74,10 @@ def timed(model, batch):
 def measure(name, treebank):
     path = kept(f"{treebank}.system.{name.replace(', ', '.').replace(' ', '-')}.json")
     if not path.exists():
-        (material, test), start = data(treebank), time.process_time()
-        model = train(material, SYSTEMS[name])
+        (data, test), start = read_parts(treebank), time.process_time()
+        model = train(data, SYSTEMS[name])
         seconds, (trees, speed) = time.process_time() - start, timed(model, test.batch)
-        found = {"las": score(test.batch, test.trees, trees, material.convention).las, "speed": speed}
+        found = {"las": score(test.batch, test.trees, trees, data.convention).las, "speed": speed}
         if treebank == "en_ewt":
             found["lengths"] = [timed(model, run_together(test.batch, length))[1] for length in LENGTHS]
         path.write_text(json.dumps(found | {"seconds": round(seconds)}))

@@ -37,7 +37,7 @@ class BadKey(NVersionError):
 
 
 @dataclass(frozen=True)
-class Document:
+class TomlFile:
     """A TOML file, kept as text so that a fault can be traced to its line."""
 
     source: str

@@ -42,8 +42,8 @@ def tiny_keys():
 def forget_vectors(monkeypatch, recent_bytes=1 << 20):
     from nversion.parsers.encoder import pretrained
 
-    monkeypatch.setattr(pretrained, "_studied", pretrained.Shelf(1 << 30))
-    monkeypatch.setattr(pretrained, "_recent", pretrained.Shelf(recent_bytes))
+    monkeypatch.setattr(pretrained, "_studied", pretrained.VectorCache(1 << 30))
+    monkeypatch.setattr(pretrained, "_recent", pretrained.VectorCache(recent_bytes))
 
 
 def record_encoding(monkeypatch):

@@ -22,13 +22,13 @@ import typer
 import nversion
 from nversion import sample
 from nversion.commands.app import app
-from nversion.config import Document, shipped, to_toml
+from nversion.config import TomlFile, shipped, to_toml
 from nversion.formats.download import RELEASE
 from nversion.formats.head_rules import HeadRules
 from nversion.formats.repositories import repository_of
 from nversion.parsers.settings import VersionSettings
 from nversion.routing.patterns import PATTERN_KEYS, Patterns
-from nversion.training.candidate_rules import Proposal
+from nversion.training.candidate_rules import CandidateRules
 from nversion.training.recipe import Recipe, RouteSettings, TrainingSettings
 
 ROOT = Path(__file__).parent.parent
@@ -145,7 +145,7 @@ def test_examples_run(page, stock_model, run, tmp_path, monkeypatch):
 
 
 def check_specialists(recipe, *files):
-    Proposal.of([*files, *recipe.pattern_files()], recipe.names(), recipe.versions["general"])
+    CandidateRules.of([*files, *recipe.pattern_files()], recipe.names(), recipe.versions["general"])
 
 
 @pages_with("toml")
@@ -160,7 +160,7 @@ def test_toml_examples_are_accepted(page, tmp_path):
         else:
             # A part of a recipe may take these versions for granted.
             granted = {"general", *top.get("combine", {}).get("versions", ())} - set(top.get("version", ()))
-            recipe = Recipe.parse(Document(page.name, code + "".join(f"[version.{name}]\n" for name in granted)))
+            recipe = Recipe.parse(TomlFile(page.name, code + "".join(f"[version.{name}]\n" for name in granted)))
             recipe.check()
             check_specialists(recipe)
 

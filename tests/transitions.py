@@ -11,7 +11,7 @@ from nversion.corpus.trees import Trees
 from nversion.learning._scorer import padding
 from nversion.learning.weights import Weights
 from nversion.parsers.catalog import train_version
-from nversion.parsers.settings import Lesson
+from nversion.parsers.settings import VersionTask
 from nversion.parsers.transition._oracle import Derivations
 from nversion.parsers.transition.parser import TransitionParser, stages
 from nversion.parsers.transition.settings import TransitionSettings
@@ -39,18 +39,18 @@ def treebank_of(trees):
     return Treebank(batch, Trees.of(heads, ["abc"[i % 3] if head else "root" for i, head in enumerate(heads)]))
 
 
-def lesson_of(treebank, **more):
-    return Lesson(treebank, Scheme.learn(treebank.trees, treebank.batch.offsets), **more)
+def task_of(treebank, **more):
+    return VersionTask(treebank, Scheme.learn(treebank.trees, treebank.batch.offsets), **more)
 
 
 def trained(treebank, guide=None, start=None, **keys):
-    return train_version(TransitionSettings(**{"epochs": 3, **keys}), lesson_of(treebank, guide=guide, start=start))
+    return train_version(TransitionSettings(**{"epochs": 3, **keys}), task_of(treebank, guide=guide, start=start))
 
 
 def untrained(treebank, seed=0, **keys):
     """A bare parser with random weights."""
     settings, random = TransitionSettings(**{"features": "basic", **keys}), np.random.default_rng(seed)
-    design = settings.design(lesson_of(treebank))
+    design = settings.design(task_of(treebank))
 
     def weights(n_classes):
         return Weights(random.integers(-127, 128, 256 + padding(n_classes), np.int8), 8, n_classes, 1.0)

@@ -12,13 +12,13 @@ from nversion.combiners.combiner import Combiner
 from nversion.errors import NVersionError
 from nversion.formats.decoding import Source
 from nversion.formats.output import Target, opening
-from nversion.formats.reader import Reading
+from nversion.formats.reader import ReadOptions
 from nversion.model import file as model_file
-from nversion.model.trained import Trained
+from nversion.model.trained import TrainedModel
 from nversion.parallel.workers import Workers
 from nversion.parsers.version import Version
-from nversion.parsing.job import Parsing, Shard, Tally
-from nversion.parsing.streaming import Intake, parsed_files, tokenizer_of, with_warnings, write_file
+from nversion.parsing.job import ParseJob, Shard, Tally
+from nversion.parsing.streaming import InputOptions, parsed_files, tokenizer_of, with_warnings, write_file
 from nversion.routing.patterns import Patterns
 from nversion.specialize.specialist import kind_of
 
@@ -55,7 +55,7 @@ class Model:
     `explain` and `confidence` write to MISC.
     """
 
-    def __init__(self, trained: Trained) -> None:
+    def __init__(self, trained: TrainedModel) -> None:
         self._trained = trained
 
     def __repr__(self) -> str:
@@ -63,7 +63,7 @@ class Model:
 
     @property
     def versions(self) -> tuple[str, ...]:
-        return tuple(version.name for version in self._trained.record.versions)
+        return tuple(version.name for version in self._trained.report.versions)
 
     @property
     def specialists(self) -> tuple[str, ...]:
@@ -76,15 +76,15 @@ class Model:
         """What `nversion info --json` prints."""
         trained = self._trained
         kinds = {name: kind_of(table) for name, table in trained.patterns.specialists.items()}
-        return asdict(trained.record) | {
+        return asdict(trained.report) | {
             "recipe": trained.recipe.source,
             "recipe_text": trained.recipe.text,
             "rules_text": trained.rules,
             "specialists": kinds,
-            "combiner": trained.choice.description,
-            "candidates": tuple(map(asdict, trained.choice.candidates)),
+            "combiner": trained.tuned.description,
+            "candidates": tuple(map(asdict, trained.tuned.candidates)),
             "labels": trained.scheme.names,
-            "columns": ("form", *trained.expectations.filled),
+            "columns": ("form", *trained.column_check.filled),
             "scoring": str(trained.convention),
             "text": trained.tokenizer is not None,
         }
@@ -110,13 +110,13 @@ class Model:
             return self.parse([input], **options)[0]
         if isinstance(input, bytes) or hasattr(input, "read") or not isinstance(input, Iterable):
             raise NVersionError("parse takes text or sentences; parse_file takes a file")
-        parsing, originals, sentences = self._parsing(False, **options), None, []
+        job, originals, sentences = self._job(False, **options), None, []
         if isinstance(input, str):
             pieces = [(chunk, spans.tolist()) for chunk, spans in tokenizer_of(self._trained).located(input, lines)]
         else:
             given = list(input)
             pieces, originals = [(chunk, None) for chunk in as_chunks(given)], iter(given)
-        results = with_warnings(parsing.parse(Shard(chunk)) for chunk, _ in pieces)
+        results = with_warnings(job.parse(Shard(chunk)) for chunk, _ in pieces)
         for parsed, (_, spans) in zip(filter(None, results), pieces, strict=True):
             end = 0
             for sentence in from_output(parsed.data, originals):
@@ -146,8 +146,8 @@ class Model:
         Several files, or a folder, go to an output folder, and a second run does only what the first left undone.
         `base` is another tool's parse of the input, which stands in for the general parser's.
         """
-        parsing, workers = self._parsing(skip_bad, **options), Workers(jobs, scheduler)
-        intake, sources = Intake(Reading(format, encoding, skip_bad), text, lines), listed(input)
+        job, workers = self._job(skip_bad, **options), Workers(jobs, scheduler)
+        input_options, sources = InputOptions(ReadOptions(format, encoding, skip_bad), text, lines), listed(input)
         paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
         several = len(sources) != 1 or any(path.is_dir() for path in paths)
         if base is not None and several:
@@ -157,13 +157,13 @@ class Model:
         if named and folder is not None and (several or folder.is_dir()):
             from nversion.parsing.folder import parse_into
 
-            return parse_into(parsing, intake, paths, folder, workers)
+            return parse_into(job, input_options, paths, folder, workers)
         if several and len(paths) == len(sources):
             from nversion.parsing.folder import files_in
 
             sources = [path for path, _ in files_in(paths)]
         pairs = ((source, base) for source in sources)
-        with opening(output) as file, closing(parsed_files(parsing, intake, pairs, workers)) as results:
+        with opening(output) as file, closing(parsed_files(job, input_options, pairs, workers)) as results:
             return sum((write_file(results, file.write) for _ in sources), Tally())
 
     def with_specialists(
@@ -186,25 +186,25 @@ class Model:
 
         Nothing that this one has is retrained. The other arguments are those of `nversion.train`.
         """
-        from nversion.training.data import Material
+        from nversion.training.data import TrainingData
         from nversion.training.specialists import add_specialists
 
         files, workers = [Patterns.read(name) for name in listed(patterns)], Workers(jobs, scheduler)
-        material = Material.read(treebank_files(treebank), Reading(format, encoding, skip_bad), listed(base))
-        return Model(add_specialists(self._trained, material, files, listed(words), discover, force, seed, workers))
+        data = TrainingData.read(treebank_files(treebank), ReadOptions(format, encoding, skip_bad), listed(base))
+        return Model(add_specialists(self._trained, data, files, listed(words), discover, force, seed, workers))
 
     def without(self, *names: str) -> "Model":
         """A model without these specialists or rules."""
         return Model(self._trained.without(names))
 
-    def _parsing(
+    def _job(
         self,
         skip_bad: bool,
         patterns: FilePath | None = None,
         overrides: Mapping[str, str] | None = None,
         **options: Any,
-    ) -> Parsing:
+    ) -> ParseJob:
         rules = None if patterns is None else Patterns.read(patterns)
-        return Parsing(
+        return ParseJob(
             model=self._trained, patterns=rules, overrides=dict(overrides or {}), skip_bad=skip_bad, **options
         )

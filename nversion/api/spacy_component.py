@@ -14,8 +14,8 @@ from nversion.corpus.batch import MAX_WORDS, Batch
 from nversion.corpus.column import BLANK
 from nversion.errors import NVersionError, warn
 from nversion.model import file as model_file
-from nversion.model.trained import Trained
-from nversion.parsing.job import Parsing
+from nversion.model.trained import TrainedModel
+from nversion.parsing.job import ParseJob
 
 _FILE = "nversion.model"
 
@@ -25,7 +25,7 @@ class Component:
 
     def __init__(self, model: str | None, overrides: dict[str, str], specialists: bool) -> None:
         self._path, self._overrides, self._specialists = model, overrides, specialists
-        self._parsing: Parsing | None = None
+        self._job: ParseJob | None = None
 
     def __call__(self, doc: Doc) -> Doc:
         return next(self.pipe([doc]))
@@ -41,22 +41,22 @@ class Component:
         model_file.save(self._ready().model, Path(path) / _FILE)
 
     def from_disk(self, path: str | os.PathLike[str], exclude: Iterable[str] = ()) -> "Component":
-        self._path, self._parsing = str(Path(path) / _FILE), None
+        self._path, self._job = str(Path(path) / _FILE), None
         self._ready()
         return self
 
-    def _ready(self) -> Parsing:
+    def _ready(self) -> ParseJob:
         """The model is opened on first use, since a saved pipeline has its own copy and the first path may be gone."""
-        if self._parsing is None:
+        if self._job is None:
             if self._path is None:
                 raise NVersionError('give the component a model: nlp.add_pipe("nversion", config={"model": PATH})')
             model = model_file.load(self._path)
-            self._parsing = Parsing(model=model, overrides=self._overrides, specialists=self._specialists)
-        return self._parsing
+            self._job = ParseJob(model=model, overrides=self._overrides, specialists=self._specialists)
+        return self._job
 
     def _annotate(self, docs: list[Doc]) -> None:
-        parsing = self._ready()
-        model = parsing.model
+        job = self._ready()
+        model = job.model
         sentences = [_sentences(doc, model) for doc in docs]
         batch = Batch.of(
             [_cells(doc[i]) for i in words] for doc, own in zip(docs, sentences, strict=True) for words in own
@@ -64,9 +64,9 @@ class Component:
         if not batch.n_words:
             return
         batch = batch if model.tagger is None else model.tagger.tag(batch)
-        for complaint in model.expectations.complaints(batch):
+        for complaint in model.column_check.complaints(batch):
             warn(complaint)
-        trees, start = parsing.route(batch)[1].trees, 0
+        trees, start = job.route(batch)[1].trees, 0
         heads, labels = batch.head_indices(trees.heads), trees.label_column().strings()
         for doc, own in zip(docs, sentences, strict=True):
             places = np.array([i for words in own for i in words], np.int64)
@@ -92,7 +92,7 @@ def _cells(token: Any) -> list[str]:
     return [cell or BLANK for cell in (token.text, token.lemma_, token.pos_, token.tag_, str(token.morph))]
 
 
-def _sentences(doc: Doc, model: Trained) -> list[list[int]]:
+def _sentences(doc: Doc, model: TrainedModel) -> list[list[int]]:
     """The tokens of each sentence, without those of white space."""
     words = [token for token in doc if not token.is_space]
     if doc.has_annotation("SENT_START"):

@@ -8,13 +8,13 @@ from nversion.api.model import Model
 from nversion.combiners.combiner import Combiner
 from nversion.errors import NVersionError
 from nversion.formats.decoding import Source
-from nversion.formats.reader import Reading
+from nversion.formats.reader import ReadOptions
 from nversion.parallel.workers import Workers
 from nversion.parsers.version import Version
 from nversion.routing.patterns import Patterns
-from nversion.training.data import Material
+from nversion.training.data import TrainingData
 from nversion.training.recipe import Recipe
-from nversion.training.trainer import Training
+from nversion.training.trainer import Trainer
 
 
 def train(
@@ -43,11 +43,13 @@ def train(
     one for each core, unless a Dask `scheduler` is given. `versions` and `combiner` are objects of your own.
     """
     files = [Patterns.read(name) for name in listed(patterns)]
-    workers, reading = Workers(jobs, scheduler), Reading(format, encoding, skip_bad)
-    training = Training(Recipe.read(recipe), files, text, force, seed, workers, dict(versions or {}), combiner)
+    workers, read_options = Workers(jobs, scheduler), ReadOptions(format, encoding, skip_bad)
+    trainer = Trainer(Recipe.read(recipe), files, text, force, seed, workers, dict(versions or {}), combiner)
     sources, dev_sources, bases = treebank_files(treebank), treebank_files(dev), listed(base)
     if bases and dev_sources and len(bases) != len(sources) + len(dev_sources):
         raise NVersionError("give --base once for each training file, and then once more for --dev")
     split = len(bases) - len(dev_sources) * bool(bases)
-    material = Material.read(sources, reading, bases[:split])
-    return Model(training.run(material, Material.read(dev_sources, reading, bases[split:]) if dev_sources else None))
+    data = TrainingData.read(sources, read_options, bases[:split])
+    return Model(
+        trainer.run(data, TrainingData.read(dev_sources, read_options, bases[split:]) if dev_sources else None)
+    )

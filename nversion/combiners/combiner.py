@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from nversion.arrays import Mask
-from nversion.combiners.votes import Ballot
+from nversion.combiners.votes import Votes
 from nversion.corpus.batch import Batch
 from nversion.corpus.trees import Trees, are_trees, root_counts
 
@@ -45,7 +45,7 @@ def forests(batch: Batch, trees: Sequence[Trees]) -> Mask:
     return several[0] | (2 * several.sum(axis=0) > len(trees))
 
 
-def settled(batch: Batch, proposed: Trees, trees: Sequence[Trees]) -> Combined:
+def fall_back_to_trees(batch: Batch, proposed: Trees, trees: Sequence[Trees]) -> Combined:
     """The proposed arcs where they make a tree, and the first version's elsewhere. All must share label names."""
     failed = ~are_trees(proposed.heads, batch.offsets, single_root=False)
     several = root_counts(proposed.heads, batch.offsets) > 1
@@ -54,5 +54,5 @@ def settled(batch: Batch, proposed: Trees, trees: Sequence[Trees]) -> Combined:
     undone = np.repeat(failed, batch.lengths)
     heads, labels = np.where(undone, trees[0].heads, proposed.heads), np.where(undone, trees[0].labels, proposed.labels)
     if (labels < 0).any():
-        labels = np.where(labels < 0, Ballot.of(batch, trees).labels_for(heads), labels)
+        labels = np.where(labels < 0, Votes.of(batch, trees).labels_for(heads), labels)
     return Combined(Trees(heads, labels, proposed.names), int(failed.sum()))

@@ -14,19 +14,19 @@ from nversion.combiners.oracle import oracle
 from nversion.combiners.settings import METHODS, CombineSettings
 from nversion.combiners.splitting import Measure
 from nversion.combiners.tuning import tune
-from nversion.combiners.tuning_set import Choice, Tried
+from nversion.combiners.tuning_set import CandidateScore, TunedCombiner
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK
 from nversion.corpus.treebank import Treebank, with_open_labels
 from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.errors import NVersionError, unknown
-from nversion.formats.alignment import Follower, sound_trees
+from nversion.formats.alignment import AlignedReader, sound_trees
 from nversion.formats.decoding import Source, name_of
 from nversion.formats.head_rules import HeadRules
 from nversion.formats.output import Target, opening
 from nversion.formats.penn import read_any
-from nversion.formats.reader import Reading
-from nversion.formats.scanned_chunk import Passage
+from nversion.formats.reader import ReadOptions
+from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.scoring.metrics import Convention
 
 ORACLE = "oracle"
@@ -40,7 +40,7 @@ class Combination:
     sentences: int
     words: int
     fallbacks: int
-    candidates: tuple[Tried, ...]
+    candidates: tuple[CandidateScore, ...]
 
 
 def combine(
@@ -68,8 +68,8 @@ def combine(
     """
     _check_files(sources, method, tuning, gold)
     opened = opening(output)
-    reading, rules, names = Reading(format, encoding, skip_bad), HeadRules.load(head_rules), _names(sources)
-    choice = None
+    read_options, rules, names = ReadOptions(format, encoding, skip_bad), HeadRules.load(head_rules), _names(sources)
+    tuned = None
     if method != ORACLE:
         settings = CombineSettings(
             method=method,
@@ -79,25 +79,25 @@ def combine(
             weights=weights if weights is None or isinstance(weights, str) else tuple(weights),
             power=power,
         )
-        choice = _untuned(settings, names) if gold is None else _tuned(settings, names, [gold, *tuning], reading, rules)
+        tuned = (
+            _untuned(settings, names) if gold is None else _tuned(settings, names, [gold, *tuning], read_options, rules)
+        )
     elif any(value is not None for value in (threshold, order, measure, weights, power)):
         raise NVersionError("the method oracle takes no threshold, order, measure, weights or power")
-    files = [*sources, gold] if choice is None and gold is not None else sources
+    files = [*sources, gold] if tuned is None and gold is not None else sources
     sentences = words = fallbacks = 0
     with opened as stream, progress.task("sentences combined") as advance:
-        for passage, trees in _in_step(files, reading, rules, leaders=len(sources)):
-            batch = passage.batch
-            if choice is None:
+        for scanned, trees in _in_step(files, read_options, rules, leaders=len(sources)):
+            batch = scanned.batch
+            if tuned is None:
                 combined = Combined(oracle(batch, trees[:-1], trees[-1]))
             else:
-                combined = choice.combiner.combine(batch, [trees[names.index(name)] for name in choice.versions])
-            stream.write(passage.render(combined.trees))
+                combined = tuned.combiner.combine(batch, [trees[names.index(name)] for name in tuned.versions])
+            stream.write(scanned.render(combined.trees))
             sentences, words = sentences + batch.n_sentences, words + batch.n_words
             fallbacks += combined.fallbacks
             advance(batch.n_sentences)
-    description, candidates = (
-        (choice.description, choice.candidates) if choice else (f"oracle of {', '.join(names)}", ())
-    )
+    description, candidates = (tuned.description, tuned.candidates) if tuned else (f"oracle of {', '.join(names)}", ())
     return Combination(description, sentences, words, fallbacks, candidates)
 
 
@@ -129,7 +129,7 @@ def _numbered(names: Sequence[str], number: int) -> str:
     return names[number - 1]
 
 
-def _untuned(settings: CombineSettings, names: list[str]) -> Choice:
+def _untuned(settings: CombineSettings, names: list[str]) -> TunedCombiner:
     """Without tuning files, votes are equal and the files take the ranges in turn."""
     keys, remedy = METHODS[settings.method], "--gold and a --tune for each file"
     if "threshold" in keys and settings.threshold is None and settings.method != "auto":
@@ -151,47 +151,47 @@ def _untuned(settings: CombineSettings, names: list[str]) -> Choice:
 
 
 def _tuned(
-    settings: CombineSettings, names: list[str], files: Sequence[Source], reading: Reading, rules: HeadRules
-) -> Choice:
+    settings: CombineSettings, names: list[str], files: Sequence[Source], read_options: ReadOptions, rules: HeadRules
+) -> TunedCombiner:
     """`files` are the gold file, which may be partly annotated, and then each parser's output."""
     settings.voters(names)
-    parts = list(_in_step(files, reading, rules, leaders=1, partial=True))
+    parts = list(_in_step(files, read_options, rules, leaders=1, partial=True))
     if not parts:
         raise NVersionError(f"{name_of(files[0])}: there are no sentences to tune on")
     gold, *parses = (Trees.join([trees[i] for _, trees in parts]) for i in range(len(files)))
-    batch = Batch.join([passage.batch for passage, _ in parts])
+    batch = Batch.join([scanned.batch for scanned, _ in parts])
     treebank = Treebank(batch, with_open_labels(Treebank(batch, gold)))
     convention = Convention.of(parts[0][0].dialect.format)
     return tune(settings, treebank, dict(zip(names, parses, strict=True)), convention=convention, new_arcs=True)
 
 
 def _in_step(
-    files: Sequence[Source], reading: Reading, rules: HeadRules, leaders: int, partial: bool = False
-) -> Iterator[tuple[Passage, list[Trees]]]:
-    """The passages of one of the first `leaders` files, with every file's trees for them.
+    files: Sequence[Source], read_options: ReadOptions, rules: HeadRules, leaders: int, partial: bool = False
+) -> Iterator[tuple[ScannedChunk, list[Trees]]]:
+    """The chunks of one of the first `leaders` files, with every file's trees for them.
 
-    A sentence that any file skips as bad is left out of the passage, and so passes through.
+    A sentence that any file skips as bad is left out of the chunk, and so passes through.
     """
-    streams = [read_any(file, reading, rules) for file in files]
+    streams = [read_any(file, read_options, rules) for file in files]
     firsts = [next(stream, None) for stream in streams]
     streams = [chain([first] if first else [], stream) for first, stream in zip(firsts, streams, strict=True)]
     lead = next((i for i, first in enumerate(firsts[:leaders]) if first and first.dialect.cell("deprel")), 0)
-    followers = [Follower(files[i], reading, stream) for i, stream in enumerate(streams) if i != lead]
-    for passage in streams[lead]:
-        own = sound_trees(passage, reading, partial)
-        trees = [follower.trees_for(passage) for follower in followers]
-        sound = ~passage.batch.sentences_with(np.any([other.heads < 0 for other in trees], axis=0))
+    aligned_readers = [AlignedReader(files[i], read_options, stream) for i, stream in enumerate(streams) if i != lead]
+    for scanned in streams[lead]:
+        own = sound_trees(scanned, read_options, partial)
+        trees = [aligned_reader.trees_for(scanned) for aligned_reader in aligned_readers]
+        sound = ~scanned.batch.sentences_with(np.any([other.heads < 0 for other in trees], axis=0))
         if not partial:
-            sound &= ~passage.batch.sentences_with(own.heads < 0)
+            sound &= ~scanned.batch.sentences_with(own.heads < 0)
         trees.insert(lead, own)
         if not sound.all():
-            words, offsets = passage.batch.words_of(sound), offsets_of(passage.batch.lengths[sound])
-            cells, lines, spans = passage.cells[words], passage.lines[words], passage.spans[sound]
-            passage = replace(passage, cells=cells, lines=lines, offsets=offsets, spans=spans)
+            words, offsets = scanned.batch.words_of(sound), offsets_of(scanned.batch.lengths[sound])
+            cells, lines, spans = scanned.cells[words], scanned.lines[words], scanned.spans[sound]
+            scanned = replace(scanned, cells=cells, lines=lines, offsets=offsets, spans=spans)
             trees = [other.take(words) for other in trees]
-        yield passage, [_without_blank_labels(passage.batch, other) for other in trees]
-    for follower in followers:
-        follower.finish(name_of(files[lead]))
+        yield scanned, [_without_blank_labels(scanned.batch, other) for other in trees]
+    for aligned_reader in aligned_readers:
+        aligned_reader.finish(name_of(files[lead]))
 
 
 def _without_blank_labels(batch: Batch, trees: Trees) -> Trees:

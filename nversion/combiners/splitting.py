@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from nversion.arrays import Ints, Mask
-from nversion.combiners.combiner import Combined, settled
+from nversion.combiners.combiner import Combined, fall_back_to_trees
 from nversion.corpus.batch import MAX_WORDS, Batch
 from nversion.corpus.trees import Trees, with_shared_names
 
@@ -39,7 +39,7 @@ def _split(batch: Batch, trees: Sequence[Trees], first: int, trusts_first: Calla
     trusted = trusts_first(tree_1.heads, batch.ids)
     heads = np.where(trusted, tree_1.heads, tree_2.heads)
     labels = np.where(trusted, tree_1.labels, tree_2.labels)
-    return settled(batch, Trees(heads, labels, tree_1.names), trees)
+    return fall_back_to_trees(batch, Trees(heads, labels, tree_1.names), trees)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ class ByRanges:
         for threshold, version in zip(self.thresholds, self.order[1:], strict=True):
             heads = np.where(measured > threshold, trees[version].heads, heads)
             labels = np.where(measured > threshold, trees[version].labels, labels)
-        return settled(batch, Trees(heads, labels, trees[0].names), trees)
+        return fall_back_to_trees(batch, Trees(heads, labels, trees[0].names), trees)
 
 
 def are_thresholds(values: Sequence[int]) -> bool:

@@ -15,7 +15,7 @@ from nversion.scoring.metrics import Convention, count, same_head, share
 
 
 @dataclass(frozen=True)
-class Tried:
+class CandidateScore:
     """A candidate, and its LAS on the tuning data."""
 
     description: str
@@ -23,13 +23,13 @@ class Tried:
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class TunedCombiner:
     """`combiner` takes the trees of `versions`, in that order. `candidates` has the best tried, best first."""
 
     versions: tuple[str, ...]
     combiner: Combiner
     description: str
-    candidates: tuple[Tried, ...] = ()
+    candidates: tuple[CandidateScore, ...] = ()
 
     def __post_init__(self) -> None:
         match self.combiner:
@@ -45,7 +45,7 @@ class Choice:
             raise ValueError("the combiner is for another number of versions")
 
 
-class Trial:
+class TuningSet:
     """Counts right arcs. A word with no gold head does not count, and one with no gold label counts by its head."""
 
     def __init__(self, gold: Treebank, parses: dict[str, Trees], convention: Convention) -> None:
@@ -65,7 +65,7 @@ class Trial:
     def right(self, trees: Trees) -> Mask:
         return self.scored & self._convention.correct(self.gold, trees)
 
-    def las(self, choice: Choice) -> float:
+    def las(self, choice: TunedCombiner) -> float:
         combined = choice.combiner.combine(self.batch, [self.parses[name] for name in choice.versions])
         return share(self.right(combined.trees), self.scored)
 

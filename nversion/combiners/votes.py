@@ -21,7 +21,7 @@ _TIE_STEP = 2.0**-20
 
 
 @dataclass(frozen=True, eq=False)
-class Ballot:
+class Votes:
     """`heads` and `labels` have a row for each voter. Word `w` is voted on with the weights in row `rows[w]`."""
 
     offsets: Ints
@@ -32,7 +32,7 @@ class Ballot:
     rows: Ints
 
     @staticmethod
-    def of(batch: Batch, trees: Sequence[Trees], weights: Scores | None = None, rows: Ints | None = None) -> "Ballot":
+    def of(batch: Batch, trees: Sequence[Trees], weights: Scores | None = None, rows: Ints | None = None) -> "Votes":
         """A voter's label may be unknown, but not its head. Votes are equal unless `weights` is given."""
         trees = with_shared_names(trees)
         heads, labels = np.array([voter.heads for voter in trees]), np.array([voter.labels for voter in trees])
@@ -45,15 +45,15 @@ class Ballot:
             raise ValueError("a voter has a head or a label that is out of range")
         whole = np.rint(np.ldexp(weights, _WEIGHT_BITS - np.frexp(weights.max())[1]))
         rows = np.zeros(batch.n_words, np.int32) if rows is None else rows
-        return Ballot(batch.offsets, heads, labels, trees[0].names, whole, rows)
+        return Votes(batch.offsets, heads, labels, trees[0].names, whole, rows)
 
-    def select(self, sentences: Mask) -> "Ballot":
+    def select(self, sentences: Mask) -> "Votes":
         if sentences.all():
             return self
         lengths = np.diff(self.offsets)
         words = np.repeat(sentences, lengths)
         heads, labels = self.heads.compress(words, axis=1), self.labels.compress(words, axis=1)
-        return Ballot(offsets_of(lengths[sentences]), heads, labels, self.names, self.weights, self.rows[words])
+        return Votes(offsets_of(lengths[sentences]), heads, labels, self.names, self.weights, self.rows[words])
 
     def arcs(self) -> tuple[Ints, Ints, Scores]:
         """The word, the head and the votes of each arc that some voter proposes."""

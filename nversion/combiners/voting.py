@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from nversion.arrays import Ints
-from nversion.combiners.combiner import Combined, forests, settled
-from nversion.combiners.votes import MAX_VOTERS, Ballot, Scores, linear_trees
+from nversion.combiners.combiner import Combined, fall_back_to_trees, forests
+from nversion.combiners.votes import MAX_VOTERS, Scores, Votes, linear_trees
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.trees import UNKNOWN, Trees
@@ -46,18 +46,18 @@ class Voting:
 
     def combine(self, batch: Batch, trees: Sequence[Trees]) -> Combined:
         weights = np.array([self.weights, *self.tag_weights.values()], np.float64)
-        ballot = Ballot.of(batch, trees, weights, self._rows(batch) if self.tag_weights else None)
+        votes = Votes.of(batch, trees, weights, self._rows(batch) if self.tag_weights else None)
         heads = np.empty(batch.n_words, np.int32)
         several = forests(batch, trees)
         for single_root, sentences in ((True, ~several), (False, several)):
             if sentences.any():
-                part = ballot.select(sentences)
+                part = votes.select(sentences)
                 chosen = DECODERS[self.method](part.offsets, *part.arcs(), single_root)
                 heads[np.repeat(sentences, batch.lengths)] = chosen
         if not self.new_arcs:
-            heads[(ballot.heads != heads).all(axis=0)] = UNKNOWN
-        voters = [Trees(*arcs, ballot.names) for arcs in zip(ballot.heads, ballot.labels, strict=True)]
-        return settled(batch, Trees(heads, ballot.labels_for(heads), ballot.names), voters)
+            heads[(votes.heads != heads).all(axis=0)] = UNKNOWN
+        voters = [Trees(*arcs, votes.names) for arcs in zip(votes.heads, votes.labels, strict=True)]
+        return fall_back_to_trees(batch, Trees(heads, votes.labels_for(heads), votes.names), voters)
 
     def _rows(self, batch: Batch) -> Ints:
         tags, row_of = tags_of(batch), {tag: row for row, tag in enumerate(self.tag_weights, 1)}

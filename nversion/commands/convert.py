@@ -22,6 +22,6 @@ def convert(
 ) -> None:
     """Change a file's format. It reads and writes CoNLL-U, CoNLL-X and Malt-Tab, and reads Penn trees."""
     from nversion.formats import conversion
-    from nversion.formats.reader import Reading
+    from nversion.formats.reader import ReadOptions
 
-    conversion.convert(input, output, to, Reading(format, encoding, skip_bad), head_rules)
+    conversion.convert(input, output, to, ReadOptions(format, encoding, skip_bad), head_rules)

@@ -27,13 +27,13 @@ def check(
     from nversion.routing.patterns import Patterns
     from nversion.routing.rules import GENERAL
     from nversion.specialize.specialist import kind_of
-    from nversion.training.candidate_rules import Proposal
+    from nversion.training.candidate_rules import CandidateRules
     from nversion.training.recipe import Recipe
 
     patterns, tables = Patterns.read(file), {}
     if model is None:
         chosen = Recipe.read(recipe)
-        tables = Proposal.of([patterns, chosen.inline], chosen.names(), chosen.versions[GENERAL]).tables
+        tables = CandidateRules.of([patterns, chosen.inline], chosen.names(), chosen.versions[GENERAL]).tables
     else:
         patterns.check_uses(model_file.load(model).names)
     kinds = {name: f"to be trained ({kind_of(table)})" for name, table in tables.items()}
@@ -55,13 +55,13 @@ def match(
     skip_bad: SkipBad = False,
 ) -> None:
     """Count each rule's words, and show examples."""
-    from nversion.formats.reader import Reading
+    from nversion.formats.reader import ReadOptions
     from nversion.model import file as model_file
     from nversion.parsing.match_counts import matches_in
     from nversion.routing.patterns import Patterns
 
     patterns, trained = Patterns.read(file), None if model is None else model_file.load(model)
-    found = matches_in(patterns, input, Reading(format, encoding, skip_bad), trained, examples)
+    found = matches_in(patterns, input, ReadOptions(format, encoding, skip_bad), trained, examples)
     rows = [(each.rule.name, each.rule.use, each.matches, each.triggers) for each in found]
     console.table(["rule", "use", "matches", "left by earlier rules"], rows)
     if shown := [(each.rule.name, line, text) for each in found for line, text in each.examples]:

@@ -21,10 +21,10 @@ def report(
 ) -> None:
     """Write a page that shows where parsers fail. It also shows whether the specialists helped."""
     from nversion.formats.output import writing
-    from nversion.formats.reader import Reading
+    from nversion.formats.reader import ReadOptions
     from nversion.report.page import page
     from nversion.scoring.evaluation import judge
 
     with writing(output) as file:
-        judgements = judge(gold, systems, Reading(format, encoding, skip_bad), punctuation, subtypes)
-        file.write(page(judgements, seed).encode())
+        aligned_systems = judge(gold, systems, ReadOptions(format, encoding, skip_bad), punctuation, subtypes)
+        file.write(page(aligned_systems, seed).encode())

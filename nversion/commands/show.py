@@ -28,12 +28,12 @@ def show(
     from itertools import islice
 
     from nversion.formats.output import writing
-    from nversion.formats.reader import Reading
+    from nversion.formats.reader import ReadOptions
     from nversion.report.selection import sketches
     from nversion.report.svg import as_svg
     from nversion.report.terminal import as_text
 
-    chosen = islice(sketches(input, Reading(format, encoding, skip_bad), sentence or (), word, routed), limit)
+    chosen = islice(sketches(input, ReadOptions(format, encoding, skip_bad), sentence or (), word, routed), limit)
     with writing(output) as file:
         if output is not None and output.suffix.lower() == ".svg":
             file.write(as_svg(*chosen).encode())

@@ -23,9 +23,9 @@ from nversion.commands.options import (
 from nversion.errors import NVersionError, warn
 
 if TYPE_CHECKING:
-    from nversion.formats.reader import Reading
-    from nversion.model.trained import Trained
-    from nversion.training.data import Material
+    from nversion.formats.reader import ReadOptions
+    from nversion.model.trained import TrainedModel
+    from nversion.training.data import TrainingData
     from nversion.training.recipe import Recipe
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Find hard words, and train specialists for them.")
@@ -54,17 +54,17 @@ def discover(
 ) -> None:
     """Rank the words and constructions that cost the most errors in held-out parses."""
     from nversion.formats.output import check_writable, writing
-    from nversion.formats.reader import Reading
+    from nversion.formats.reader import ReadOptions
     from nversion.parallel.workers import Workers
     from nversion.specialize.discovery import pattern_text
     from nversion.training.recipe import RouteSettings
     from nversion.training.specialists import findings
-    from nversion.training.sub_corpora import study_of
+    from nversion.training.sub_corpora import held_out_examples
 
     check_writable(output)
     settings = RouteSettings(words=words, constructions=constructions)
-    model, material = _opened(files, recipe, Reading(format, encoding, skip_bad), base)
-    found, rows = findings(study_of(material, model, seed, Workers(jobs))[0], settings), []
+    model, data = _opened(files, recipe, ReadOptions(format, encoding, skip_bad), base)
+    found, rows = findings(held_out_examples(data, model, seed, Workers(jobs))[0], settings), []
     for finding in found:
         rows.append((finding.rule.name, "", finding.words, finding.errors, _right(finding.errors, finding.words)))
         rows += [
@@ -98,13 +98,13 @@ def extract(
     skip_bad: SkipBad = False,
 ) -> None:
     """Write out the sub-corpus of each word or rule."""
-    from nversion.formats.reader import Reading
+    from nversion.formats.reader import ReadOptions
     from nversion.parallel.workers import Workers
     from nversion.training.sub_corpora import rules_for, sub_corpora, write_sub_corpora
 
-    model, material = _opened(files, recipe, Reading(format, encoding, skip_bad), base)
-    rules = rules_for(material, patterns or (), word or ())
-    written = write_sub_corpora(material, sub_corpora(material, rules, cases, model, seed, Workers(jobs)), output)
+    model, data = _opened(files, recipe, ReadOptions(format, encoding, skip_bad), base)
+    rules = rules_for(data, patterns or (), word or ())
+    written = write_sub_corpora(data, sub_corpora(data, rules, cases, model, seed, Workers(jobs)), output)
     console.table(["sub-corpus", "sentences"], written, stderr=True)
 
 
@@ -177,18 +177,18 @@ def remove(
 
 
 def _opened(
-    files: list[Path], recipe: str, reading: "Reading", bases: list[Path] | None
-) -> "tuple[Trained | Recipe, Material]":
+    files: list[Path], recipe: str, read_options: "ReadOptions", bases: list[Path] | None
+) -> "tuple[TrainedModel | Recipe, TrainingData]":
     from nversion.api.arguments import treebank_files
     from nversion.model import file as model_file
-    from nversion.training.data import Material
+    from nversion.training.data import TrainingData
     from nversion.training.recipe import Recipe
 
     has_model = model_file.is_model(files[0])
     if has_model and len(files) == 1:
         raise NVersionError(f"{files[0]} is a model; give the annotated files after it")
     model = model_file.load(files[0]) if has_model else Recipe.read(recipe)
-    return model, Material.read(treebank_files(files[has_model:]), reading, bases or ())
+    return model, TrainingData.read(treebank_files(files[has_model:]), read_options, bases or ())
 
 
 def _right(errors: int, words: int) -> str:

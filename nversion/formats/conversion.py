@@ -14,8 +14,8 @@ from nversion.formats.dialect import CONLL_CELLS, CONLLU, CONLLX, FORMATS, MALT_
 from nversion.formats.head_rules import HeadRules
 from nversion.formats.output import COMPRESSED_SUFFIXES, Target, writing
 from nversion.formats.penn import read_any
-from nversion.formats.reader import STRICT, Reading
-from nversion.formats.scanned_chunk import Passage
+from nversion.formats.reader import STRICT, ReadOptions
+from nversion.formats.scanned_chunk import ScannedChunk
 
 # A format's usual suffix comes first.
 SUFFIXES = {".conllu": CONLLU, ".conll": CONLLX, ".conllx": CONLLX, ".tab": MALT_TAB, ".malt": MALT_TAB}
@@ -31,7 +31,7 @@ def convert(
     source: Source,
     target: Target,
     to: str | None = None,
-    reading: Reading = STRICT,
+    read_options: ReadOptions = STRICT,
     head_rules: Source = defaults.HEAD_RULES,
 ) -> None:
     """Write `source` in the format `to`, or that of the target's suffix, and warn of what that format cannot hold."""
@@ -40,10 +40,10 @@ def convert(
         raise NVersionError(unknown("output format", to, FORMATS))
     lost: dict[str, None] = {}
     with writing(target) as output, progress.task("sentences converted") as advance:
-        for passage in read_any(source, reading, HeadRules.load(head_rules)):
-            lost |= dict.fromkeys(_losses(passage, to))
-            output.write(_converted(passage, to))
-            advance(passage.batch.n_sentences)
+        for scanned in read_any(source, read_options, HeadRules.load(head_rules)):
+            lost |= dict.fromkeys(_losses(scanned, to))
+            output.write(_converted(scanned, to))
+            advance(scanned.batch.n_sentences)
     if lost:
         warn(f"{name_of(source)}: left out, since {to} has no place for them: {', '.join(lost)}")
 
@@ -59,42 +59,42 @@ def _format_of(target: Target) -> str:
     return SUFFIXES[suffix.lower()]
 
 
-def _converted(passage: Passage, to: str) -> bytes:
-    if passage.dialect.format == to:
-        return passage.render()
-    if passage.dialect.format == CONLLX and to == CONLLU:
-        return passage.render(columns={name: passage.annotations(name) for name in ("deps", "misc")})
-    rows = ["\t".join(cells).encode() for cells in zip(*_cells(passage, to), strict=True)]
-    offsets = passage.offsets.tolist()
+def _converted(scanned: ScannedChunk, to: str) -> bytes:
+    if scanned.dialect.format == to:
+        return scanned.render()
+    if scanned.dialect.format == CONLLX and to == CONLLU:
+        return scanned.render(columns={name: scanned.annotations(name) for name in ("deps", "misc")})
+    rows = ["\t".join(cells).encode() for cells in zip(*_cells(scanned, to), strict=True)]
+    offsets = scanned.offsets.tolist()
     sentences: list[bytes] = []
-    for start, end, bad in zip(offsets, [*offsets[1:], offsets[-1]], skipped(passage), strict=True):
+    for start, end, bad in zip(offsets, [*offsets[1:], offsets[-1]], skipped(scanned), strict=True):
         sentences += [*bad, b"\n".join(rows[start:end])]
     return b"".join(sentence + b"\n\n" for sentence in sentences if sentence)
 
 
-def _cells(passage: Passage, to: str) -> list[list[str]]:
+def _cells(scanned: ScannedChunk, to: str) -> list[list[str]]:
     def strings(name: str) -> list[str]:
-        return passage.column(name).strings()
+        return scanned.column(name).strings()
 
     if to == MALT_TAB:
         tags = [upos if xpos == BLANK else xpos for upos, xpos in zip(strings("upos"), strings("xpos"), strict=True)]
         return [strings("form"), tags, strings("head"), strings("deprel")]
-    blanks = [BLANK] * len(passage.lines)
-    return [list(map(str, passage.batch.ids.tolist())), *map(strings, CONLL_CELLS[1:-2]), blanks, blanks]
+    blanks = [BLANK] * len(scanned.lines)
+    return [list(map(str, scanned.batch.ids.tolist())), *map(strings, CONLL_CELLS[1:-2]), blanks, blanks]
 
 
-def _losses(passage: Passage, to: str) -> Iterator[str]:
-    if passage.dialect.format in (to, MALT_TAB):
+def _losses(scanned: ScannedChunk, to: str) -> Iterator[str]:
+    if scanned.dialect.format in (to, MALT_TAB):
         return
-    if passage.dialect.format == CONLLX and to == CONLLU:
-        if any(passage.annotations(name).counts() != passage.column(name).counts() for name in ("deps", "misc")):
+    if scanned.dialect.format == CONLLX and to == CONLLU:
+        if any(scanned.annotations(name).counts() != scanned.column(name).counts() for name in ("deps", "misc")):
             yield "PHEAD and PDEPREL"
         return
-    yield from (kind for kind, pattern in _OTHER_LINES.items() if pattern.search(passage.data))
-    names = {"deps": "DEPS", "misc": "MISC"} if passage.dialect.format == CONLLU else {"deps": "PHEAD and PDEPREL"}
+    yield from (kind for kind, pattern in _OTHER_LINES.items() if pattern.search(scanned.data))
+    names = {"deps": "DEPS", "misc": "MISC"} if scanned.dialect.format == CONLLU else {"deps": "PHEAD and PDEPREL"}
     if to == MALT_TAB:
         names = {"lemma": "LEMMA", "feats": "FEATS"} | names
-        pairs = set(zip(passage.batch.upos.strings(), passage.batch.xpos.strings(), strict=True))
+        pairs = set(zip(scanned.batch.upos.strings(), scanned.batch.xpos.strings(), strict=True))
         if any(len({upos, xpos} - {BLANK}) == 2 for upos, xpos in pairs):
             yield "UPOS"
-    yield from (title for name, title in names.items() if passage.column(name).where(BLANK.__ne__).any())
+    yield from (title for name, title in names.items() if scanned.column(name).where(BLANK.__ne__).any())

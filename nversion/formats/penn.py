@@ -16,8 +16,8 @@ from nversion.formats import _table
 from nversion.formats.decoding import BLOCK_BYTES, Source, blocks, name_of
 from nversion.formats.dialect import FORMATS, MALT_TAB, Dialect
 from nversion.formats.head_rules import HeadRules
-from nversion.formats.reader import MAX_SENTENCE_BYTES, Reading, read
-from nversion.formats.scanned_chunk import Passage
+from nversion.formats.reader import MAX_SENTENCE_BYTES, ReadOptions, read
+from nversion.formats.scanned_chunk import ScannedChunk
 
 PENN = "penn"
 MAX_DEPTH = 1_000
@@ -35,20 +35,20 @@ _FUNCTION_TAGS = re.compile(r"(?<=[^-])[-=|].*")
 Sentence = list[tuple[int, str, str, int]]
 
 
-def read_any(source: Source, reading: Reading, rules: HeadRules) -> Iterator[Passage]:
+def read_any(source: Source, read_options: ReadOptions, rules: HeadRules) -> Iterator[ScannedChunk]:
     """Like `read`, but Penn trees are accepted too, and come out as three-column Malt-Tab."""
-    if reading.format not in (None, PENN, *FORMATS):
-        raise NVersionError(unknown("format", reading.format, (*FORMATS, PENN)))
-    if reading.format in FORMATS:
-        yield from read(source, reading)
+    if read_options.format not in (None, PENN, *FORMATS):
+        raise NVersionError(unknown("format", read_options.format, (*FORMATS, PENN)))
+    if read_options.format in FORMATS:
+        yield from read(source, read_options)
         return
-    rest = blocks(source, reading.encoding)
+    rest = blocks(source, read_options.encoding)
     first = next(rest, b"")
-    if reading.format == PENN or _START.match(first):
-        yield from _passages(chain([first], rest), name_of(source), reading, rules)
+    if read_options.format == PENN or _START.match(first):
+        yield from _scanned_chunks(chain([first], rest), name_of(source), read_options, rules)
     else:
         replay = _Replay(chain([first], rest), name_of(source))
-        yield from read(cast(IO[bytes], io.BufferedReader(replay)), replace(reading, encoding=None))
+        yield from read(cast(IO[bytes], io.BufferedReader(replay)), replace(read_options, encoding=None))
 
 
 class _Replay(io.RawIOBase):
@@ -67,20 +67,22 @@ class _Replay(io.RawIOBase):
         return self._block.readinto(buffer)
 
 
-def _passages(data: Iterable[bytes], name: str, reading: Reading, rules: HeadRules) -> Iterator[Passage]:
+def _scanned_chunks(
+    data: Iterable[bytes], name: str, read_options: ReadOptions, rules: HeadRules
+) -> Iterator[ScannedChunk]:
     converter = _Converter(name, rules)
     rows: list[str] = []
     lines: list[int] = []
     size = 0
     for line, text in _bracketed(data, name):
         if size >= BLOCK_BYTES:
-            yield _passage(name, rows, lines)
+            yield _scanned_chunk(name, rows, lines)
             rows, lines, size = [], [], 0
         size += len(text)
         try:
             sentences = list(converter.sentences(text, line))
         except NVersionError as fault:
-            reading.refuse(fault)
+            read_options.refuse(fault)
             # Without tabs, the scanner takes it for a bad sentence, which passes through.
             rows += [" ".join(text.split()) or "?", ""]
             lines += [line, line]
@@ -89,13 +91,13 @@ def _passages(data: Iterable[bytes], name: str, reading: Reading, rules: HeadRul
             rows += [*(f"{form}\t{tag}\t{head}" for _, form, tag, head in sentence), ""]
             lines += [*(word[0] for word in sentence), line]
     if rows:
-        yield _passage(name, rows, lines)
+        yield _scanned_chunk(name, rows, lines)
 
 
-def _passage(name: str, rows: list[str], lines: list[int]) -> Passage:
+def _scanned_chunk(name: str, rows: list[str], lines: list[int]) -> ScannedChunk:
     data = "\n".join([*rows, ""]).encode()
     cells, found, offsets, spans, _ = _table.scan(data, 3, False, MAX_WORDS)
-    return Passage(name, Dialect(MALT_TAB, 3), data, cells, np.array(lines, np.int32)[found], offsets, spans)
+    return ScannedChunk(name, Dialect(MALT_TAB, 3), data, cells, np.array(lines, np.int32)[found], offsets, spans)
 
 
 def _bracketed(data: Iterable[bytes], name: str) -> Iterator[tuple[int, str]]:

@@ -10,7 +10,7 @@ from nversion.errors import NVersionError, at_line, warn
 from nversion.formats import _table
 from nversion.formats.decoding import Source, blocks, name_of
 from nversion.formats.dialect import MALT_TAB, Dialect, detect
-from nversion.formats.scanned_chunk import Passage
+from nversion.formats.scanned_chunk import ScannedChunk
 
 MAX_SENTENCE_BYTES = 1 << 24
 
@@ -18,7 +18,7 @@ _BLANK_LINE = re.compile(rb"\n[ \t]*\n")
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """The options of every command that reads a treebank."""
 
     format: str | None = None
@@ -35,7 +35,7 @@ class Reading:
         warn(message)
 
 
-STRICT = Reading()
+STRICT = ReadOptions()
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Chunk:
     dialect: Dialect
     data: bytes
 
-    def scan(self, reading: Reading = STRICT) -> Passage:
+    def scan(self, read_options: ReadOptions = STRICT) -> ScannedChunk:
         dialect, data = self.dialect, self.data
         layout = dialect.full_width, dialect.format != MALT_TAB, MAX_WORDS
         cells, lines, offsets, spans, faults = _table.scan(data, *layout)
@@ -60,21 +60,21 @@ class Chunk:
                 cause = dialect.explain(tidied[line], due)
                 if due > MAX_WORDS:
                     cause = f"the sentence is longer than the limit of {MAX_WORDS:,} words; a blank line must end each"
-                reading.refuse(at_line(self.source, self.first_line + line, cause))
-        return Passage(self.source, dialect, data, cells, lines + self.first_line, offsets, spans)
+                read_options.refuse(at_line(self.source, self.first_line + line, cause))
+        return ScannedChunk(self.source, dialect, data, cells, lines + self.first_line, offsets, spans)
 
 
-def chunks(source: Source, reading: Reading = STRICT) -> Iterator[Chunk]:
+def chunks(source: Source, read_options: ReadOptions = STRICT) -> Iterator[Chunk]:
     name, dialect = name_of(source), None
-    for line, data in _whole_sentences(blocks(source, reading.encoding), name):
+    for line, data in _whole_sentences(blocks(source, read_options.encoding), name):
         if not data.isspace():
-            dialect = dialect or detect(data, name, line, reading.format)
+            dialect = dialect or detect(data, name, line, read_options.format)
             yield Chunk(name, line, dialect, data)
 
 
-def read(source: Source, reading: Reading = STRICT) -> Iterator[Passage]:
-    """The file in passages of about a megabyte."""
-    return (chunk.scan(reading) for chunk in chunks(source, reading))
+def read(source: Source, read_options: ReadOptions = STRICT) -> Iterator[ScannedChunk]:
+    """The file in chunks of about a megabyte."""
+    return (chunk.scan(read_options) for chunk in chunks(source, read_options))
 
 
 def in_memory(text: str | bytes, name: str = "input") -> io.BytesIO:

@@ -19,7 +19,7 @@ _NOT_A_NUMBER = -2
 
 
 @dataclass(frozen=True, eq=False)
-class Passage:
+class ScannedChunk:
     """Whole sentences of `source`. `lines` has each word's line number, `spans` each sentence's range of bytes.
 
     Sentences that were skipped as bad are in `data` alone, and so pass through.
@@ -75,7 +75,7 @@ class Passage:
             raise fault
         return trees
 
-    def without(self, sentences: Collection[int]) -> "Passage":
+    def without(self, sentences: Collection[int]) -> "ScannedChunk":
         """The same bytes, with these sentences left to pass through."""
         if not sentences:
             return self
@@ -88,7 +88,7 @@ class Passage:
         return b"".join(self.data[start:end] for start, end in self.spans[sentences].tolist())
 
     def render(self, trees: Trees | None = None, columns: Mapping[str, Column] | None = None) -> bytes:
-        """The passage with these arcs and columns in place of its own, and every other byte as it was."""
+        """The chunk with these arcs and columns in place of its own, and every other byte as it was."""
         replaced = dict(columns or {})
         if trees is not None:
             numbers = [BLANK, *map(str, range(int(trees.heads.max(initial=0)) + 1))]

@@ -19,9 +19,13 @@ Arrays = dict[str, NDArray[Any]]
 
 
 @cache
+def _stored_names() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("kinds.toml").read_text(encoding="utf-8"))
+
+
 def kinds() -> dict[str, str]:
     """The name that files give each class, and where the class is today."""
-    return tomllib.loads(Path(__file__).with_name("kinds.toml").read_text(encoding="utf-8"))
+    return _stored_names()["kinds"]
 
 
 def encode(value: object, arrays: Arrays) -> Any:
@@ -38,8 +42,8 @@ def encode(value: object, arrays: Arrays) -> Any:
         return {"table": {key: encode(item, arrays) for key, item in value.items()}}
     if is_dataclass(value):
         kind: Any = type(value)
-        stored = {name: encode(getattr(value, name), arrays) for name in _stored_fields(kind)}
-        return {"kind": _kind_names()[f"{kind.__module__}.{kind.__name__}"], "fields": stored}
+        stored = {key: encode(getattr(value, name), arrays) for key, name in _stored_fields(kind).items()}
+        return {"kind": _stored_kind(kind), "fields": stored}
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, str):
@@ -81,12 +85,13 @@ def _build(name: str, values: dict[str, Any]) -> object:
         raise ValueError(f"it has a part of the unknown kind {name!r}")
     module, _, attribute = kinds()[name].rpartition(".")
     kind = getattr(import_module(module), attribute)
+    field_names = _stored_fields(kind)
     for key, value in values.items():
-        if key not in _stored_fields(kind) or not fits(value, annotation := field_types(kind)[key]):
+        if key not in field_names or not fits(value, annotation := field_types(kind)[field_names[key]]):
             raise ValueError(f"the field {key!r} of a {name} is unknown, or of the wrong type")
         if isinstance(value, np.ndarray) and not _has_dtype(value, annotation):
             raise ValueError(f"the field {key!r} of a {name} holds numbers of the wrong type")
-    return kind(**values)
+    return kind(**{field_names[key]: value for key, value in values.items()})
 
 
 def _has_dtype(array: NDArray[Any], annotation: Any) -> bool:
@@ -95,10 +100,15 @@ def _has_dtype(array: NDArray[Any], annotation: Any) -> bool:
 
 
 @cache
-def _stored_fields(kind: Any) -> tuple[str, ...]:
-    return tuple(each.name for each in fields(kind) if each.init and each.metadata.get("stored", True))
+def _stored_fields(kind: Any) -> dict[str, str]:
+    """The name that files give each field of a class, and the field's name today."""
+    renamed = _stored_names()["fields"].get(_stored_kind(kind), {})
+    stored_as = {today: stored for stored, today in renamed.items()}
+    names = [each.name for each in fields(kind) if each.init and each.metadata.get("stored", True)]
+    return {stored_as.get(name, name): name for name in names}
 
 
 @cache
-def _kind_names() -> dict[str, str]:
-    return {place: name for name, place in kinds().items()}
+def _stored_kind(kind: Any) -> str:
+    name_of_place = {place: name for name, place in kinds().items()}
+    return name_of_place[f"{kind.__module__}.{kind.__name__}"]

@@ -18,7 +18,7 @@ _LEAST_FEATS = 20
 
 
 @dataclass(frozen=True)
-class Expectations:
+class ColumnCheck:
     """`filled` has the share of training words that had each column, and `tags` the values of the closed ones."""
 
     filled: dict[str, float]
@@ -31,12 +31,10 @@ class Expectations:
             raise ValueError("the expected columns are not those of a treebank")
 
     @staticmethod
-    def learn(batch: Batch) -> "Expectations":
+    def learn(batch: Batch) -> "ColumnCheck":
         filled = {name: share for name in TAG_COLUMNS if (share := float(np.mean(~blanks(batch.column(name)))))}
         closed = (name for name in _CLOSED_COLUMNS if name in filled)
-        return Expectations(
-            filled, {name: tuple(sorted(map(composed, batch.column(name).counts()))) for name in closed}
-        )
+        return ColumnCheck(filled, {name: tuple(sorted(map(composed, batch.column(name).counts()))) for name in closed})
 
     def complaints(self, batch: Batch) -> Iterator[str]:
         missing = []

@@ -16,7 +16,7 @@ UNSTORED = {"stored": False}
 
 
 @dataclass(frozen=True, eq=False)
-class BaseFile:
+class ExternalTrees:
     """Stands where the general parser would, in a model that was trained on another tool's trees."""
 
     def parse(self, batch: Batch, kept: Trees | None = None, guide: Trees | None = None) -> Trees:
@@ -24,7 +24,7 @@ class BaseFile:
 
 
 @dataclass(frozen=True, eq=False)
-class OwnVersion:
+class ExternalVersion:
     name: str
     scheme: Scheme
     inner: Version | None = field(default=None, metadata=UNSTORED)
@@ -40,7 +40,7 @@ class OwnVersion:
 
 
 @dataclass(frozen=True, eq=False)
-class OwnCombiner:
+class ExternalCombiner:
     scheme: Scheme
     inner: Combiner | None = field(default=None, metadata=UNSTORED)
 

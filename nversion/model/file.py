@@ -14,7 +14,7 @@ from nversion import __version__
 from nversion.errors import NVersionError
 from nversion.formats.output import writing
 from nversion.model.codec import Arrays, decode, encode
-from nversion.model.trained import Trained
+from nversion.model.trained import TrainedModel
 
 FORMAT = 1
 
@@ -30,7 +30,7 @@ _TYPES = {
 }
 
 
-def save(model: Trained, path: str | os.PathLike[str]) -> None:
+def save(model: TrainedModel, path: str | os.PathLike[str]) -> None:
     import safetensors.numpy
 
     arrays: Arrays = {}
@@ -44,7 +44,7 @@ def sealed(manifest: bytes, weights: bytes) -> list[bytes]:
     return [b"%s%d\n" % (_MAGIC, FORMAT), _checksum(manifest + b"\n", weights), manifest, b"\n", weights]
 
 
-def load(path: str | os.PathLike[str]) -> Trained:
+def load(path: str | os.PathLike[str]) -> TrainedModel:
     try:
         with open(path, "rb") as file:
             first = _FIRST_LINE.fullmatch(file.readline(32))
@@ -60,7 +60,7 @@ def load(path: str | os.PathLike[str]) -> Trained:
         raise NVersionError(f"{path}: the model is cut short or altered, since its checksum is wrong; copy it again")
     try:
         model = decode(json.loads(manifest), arrays_in(weights))
-        if not isinstance(model, Trained):
+        if not isinstance(model, TrainedModel):
             raise ValueError("it holds something else")
     except _ILL_FORMED as error:
         raise NVersionError(f"{path}: the model is damaged: {error}") from None
@@ -74,7 +74,7 @@ def is_model(path: Path) -> bool:
         return file.read(len(_MAGIC)) == _MAGIC
 
 
-def fingerprint(model: Trained) -> str:
+def fingerprint(model: TrainedModel) -> str:
     """The same for equal models, and another for any other."""
     return hashlib.sha256(json.dumps(encode(model, {})).encode()).hexdigest()
 

@@ -6,21 +6,21 @@ from functools import cached_property, partial
 
 from nversion.arrays import Mask
 from nversion.combiners.combiner import Combiner
-from nversion.combiners.tuning_set import Choice
-from nversion.config import Document
+from nversion.combiners.tuning_set import TunedCombiner
+from nversion.config import TomlFile
 from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, unknown
-from nversion.model.column_check import Expectations
-from nversion.model.external import BaseFile, OwnCombiner, OwnVersion, check_protocols
-from nversion.model.training_report import Fingerprints, Record
+from nversion.model.column_check import ColumnCheck
+from nversion.model.external import ExternalCombiner, ExternalTrees, ExternalVersion, check_protocols
+from nversion.model.training_report import Fingerprints, TrainingReport
 from nversion.parsers.version import Version
-from nversion.routing.context import Scene
+from nversion.routing.context import ParseContext
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import GENERAL
 from nversion.scoring.metrics import Convention
-from nversion.specialize.confidence import Assurance
+from nversion.specialize.confidence import ConfidenceModel
 from nversion.specialize.examples import on_sentences
 from nversion.specialize.specialist import Specialist
 from nversion.text.any_tokenizer import AnyTokenizer
@@ -53,32 +53,34 @@ class Ensemble:
 
 
 @dataclass(frozen=True, eq=False)
-class Trained:
-    """`panel` names the versions that specialists and confidences hear. `rules` is the text of a pattern file.
+class TrainedModel:
+    """`consulted` names the versions that specialists and confidences consult. `rules` is a pattern file's text.
 
-    `seen` has the sentences that the versions were trained on, and `studied` those that the specialists were.
+    `trained_on` has the sentences that the versions learned from, and `specialized_on` those of the specialists.
     """
 
-    recipe: Document
+    recipe: TomlFile
     scheme: Scheme
     convention: Convention
-    expectations: Expectations
+    column_check: ColumnCheck
     ensemble: Ensemble
-    panel: tuple[str, ...]
-    choice: Choice
-    record: Record
-    seen: Fingerprints
-    studied: Fingerprints
-    assurance: Assurance | None = None
+    consulted: tuple[str, ...]
+    tuned: TunedCombiner
+    report: TrainingReport
+    trained_on: Fingerprints
+    specialized_on: Fingerprints
+    confidence_model: ConfidenceModel | None = None
     rules: str = ""
     specialists: dict[str, Specialist] = field(default_factory=dict)
     tokenizer: AnyTokenizer | None = None
     tagger: Tagger | None = None
 
     def __post_init__(self) -> None:
-        heard = {name for specialist in self.specialists.values() for name in specialist.hears}
-        heard |= self.assurance.witnesses if self.assurance else set()
-        if not heard <= set(self.panel) or not {*self.panel, *self.choice.versions} <= set(self.ensemble.versions):
+        consult = {name for specialist in self.specialists.values() for name in specialist.consults}
+        consult |= self.confidence_model.consulted if self.confidence_model else set()
+        if not consult <= set(self.consulted) or not {*self.consulted, *self.tuned.versions} <= set(
+            self.ensemble.versions
+        ):
             raise ValueError("a part of the model names a version that is not there")
         self.patterns.check_uses(self.names)
 
@@ -93,59 +95,66 @@ class Trained:
 
     @property
     def needs_base(self) -> bool:
-        return isinstance(self.ensemble.versions[GENERAL], BaseFile)
+        return isinstance(self.ensemble.versions[GENERAL], ExternalTrees)
 
-    def scene(
-        self, batch: Batch, heard: bool, given: Trees | None = None, kept: Trees | None = None, only: str | None = None
-    ) -> tuple[Scene, int]:
-        """The base tree, and how many sentences the combiner gave up on. If `heard`, the whole panel runs.
+    def context(
+        self,
+        batch: Batch,
+        consult: bool,
+        given: Trees | None = None,
+        kept: Trees | None = None,
+        only: str | None = None,
+    ) -> tuple[ParseContext, int]:
+        """The base tree, and how many sentences the combiner gave up on. If `consult`, the whole panel runs.
 
         `given` stands in for the general version's trees, and the version `only` for the combination.
         """
         done = {} if given is None else {GENERAL: self.scheme.mend(given, batch.offsets, kept)}
-        names = *((only,) if only else self.choice.versions), *(self.panel if heard else ())
-        return self.scene_of(batch, self.ensemble.parse(names, batch, kept, done), heard, kept, only)
+        names = *((only,) if only else self.tuned.versions), *(self.consulted if consult else ())
+        return self.context_of(batch, self.ensemble.parse(names, batch, kept, done), consult, kept, only)
 
-    def scene_of(
-        self, batch: Batch, parses: dict[str, Trees], heard: bool, kept: Trees | None = None, only: str | None = None
-    ) -> tuple[Scene, int]:
+    def context_of(
+        self, batch: Batch, parses: dict[str, Trees], consult: bool, kept: Trees | None = None, only: str | None = None
+    ) -> tuple[ParseContext, int]:
         """The same, once the versions have run."""
-        voters, panel = (only,) if only else self.choice.versions, self.panel if heard else ()
+        voters, consulted = (only,) if only else self.tuned.versions, self.consulted if consult else ()
         base, fallbacks = parses[voters[0]], 0
         if not only:
-            combined = self.choice.combiner.combine(batch, [parses[name] for name in voters])
+            combined = self.tuned.combiner.combine(batch, [parses[name] for name in voters])
             base, fallbacks = combined.trees.renamed(self.scheme.names), combined.fallbacks
         if kept is not None:
             base = self.scheme.mend(base, batch.offsets, kept)
-        scene = Scene(batch, base, parses, panel, kept=kept)
-        return self.assurance.judged(scene) if heard and self.assurance else scene, fallbacks
+        context = ParseContext(batch, base, parses, consulted, kept=kept)
+        return self.confidence_model.add_confidences(
+            context
+        ) if consult and self.confidence_model else context, fallbacks
 
-    def answer(self, scene: Scene, name: str, words: Mask) -> Trees:
+    def answer(self, context: ParseContext, name: str, words: Mask) -> Trees:
         """A version or specialist that has not yet run sees only the sentences that hold one of the words."""
-        if name in scene.parses:
-            return scene.parses[name]
+        if name in context.parses:
+            return context.parses[name]
         specialist = self.specialists.get(name)
-        return on_sentences(scene, words, partial(self._parse, name) if specialist is None else specialist.answer)
+        return on_sentences(context, words, partial(self._parse, name) if specialist is None else specialist.answer)
 
-    def _parse(self, name: str, scene: Scene, words: Mask) -> Trees:
-        return self.ensemble.parse([name], scene.batch, scene.kept, scene.parses)[name]
+    def _parse(self, name: str, context: ParseContext, words: Mask) -> Trees:
+        return self.ensemble.parse([name], context.batch, context.kept, context.parses)[name]
 
-    def supplied(self, versions: dict[str, Version], combiner: Combiner | None) -> "Trained":
+    def supplied(self, versions: dict[str, Version], combiner: Combiner | None) -> "TrainedModel":
         """The model with the caller's own objects back in the places that the file kept for them."""
         check_protocols(versions, combiner)
-        ours, choice = dict(self.ensemble.versions), self.choice
-        places = [name for name, version in ours.items() if isinstance(version, OwnVersion)]
+        ours, tuned = dict(self.ensemble.versions), self.tuned
+        places = [name for name, version in ours.items() if isinstance(version, ExternalVersion)]
         for name, version in versions.items():
             if name not in places:
                 raise NVersionError(unknown("version of the caller's own", name, places))
-            ours[name] = OwnVersion(name, self.scheme, version)
+            ours[name] = ExternalVersion(name, self.scheme, version)
         if combiner is not None:
-            if not isinstance(choice.combiner, OwnCombiner):
+            if not isinstance(tuned.combiner, ExternalCombiner):
                 raise NVersionError("the model was not trained with a combiner of the caller's own")
-            choice = replace(choice, combiner=OwnCombiner(self.scheme, combiner))
-        return replace(self, ensemble=replace(self.ensemble, versions=ours), choice=choice)
+            tuned = replace(tuned, combiner=ExternalCombiner(self.scheme, combiner))
+        return replace(self, ensemble=replace(self.ensemble, versions=ours), tuned=tuned)
 
-    def without(self, names: Iterable[str]) -> "Trained":
+    def without(self, names: Iterable[str]) -> "TrainedModel":
         """Without these rules or specialists. A specialist goes with its rules, and with the last of them."""
         gone, rules = set(names), self.patterns.rules
         valid = dict.fromkeys([*self.specialists, *(rule.name for rule in rules)])
@@ -154,10 +163,10 @@ class Trained:
         left = [rule for rule in rules if rule.name not in gone and rule.use not in gone & set(self.specialists)]
         used, removed = {rule.use for rule in left}, {rule.name for rule in rules} - {rule.name for rule in left}
         tables = {name: table for name, table in self.patterns.specialists.items() if name in used}
-        verdicts = tuple(replace(v, verdict="removed") if v.rule in removed else v for v in self.record.verdicts)
+        verdicts = tuple(replace(v, verdict="removed") if v.rule in removed else v for v in self.report.verdicts)
         return replace(
             self,
-            rules=Patterns.of(left, tables).document.text,
+            rules=Patterns.of(left, tables).toml_file.text,
             specialists={name: specialist for name, specialist in self.specialists.items() if name in used},
-            record=replace(self.record, verdicts=verdicts, final_las=None),
+            report=replace(self.report, verdicts=verdicts, final_las=None),
         )

@@ -13,7 +13,7 @@ from nversion.specialize.gate import Verdict
 
 
 @dataclass(frozen=True)
-class VersionRecord:
+class VersionReport:
     """`las` is on the held-out words. `unreachable` counts the training trees that a transition system cannot build."""
 
     name: str
@@ -23,7 +23,7 @@ class VersionRecord:
 
 
 @dataclass(frozen=True)
-class Record:
+class TrainingReport:
     """`base_las` and `final_las` are held-out scores before and after routing; `fallbacks` is on the same sentences."""
 
     release: str
@@ -31,7 +31,7 @@ class Record:
     n_sentences: int
     n_words: int
     seed: int
-    versions: tuple[VersionRecord, ...]
+    versions: tuple[VersionReport, ...]
     held_out_words: int = 0
     fallbacks: int = 0
     base_las: float | None = None

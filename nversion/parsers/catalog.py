@@ -10,7 +10,7 @@ from nversion.parsers.labeller import Labeller
 from nversion.parsers.mirror import Mirrored
 from nversion.parsers.pseudo_projective import PseudoProjective
 from nversion.parsers.relabelled import Relabelled
-from nversion.parsers.settings import Lesson, VersionSettings
+from nversion.parsers.settings import VersionSettings, VersionTask
 from nversion.parsers.transition.parser import TransitionParser
 from nversion.parsers.transition.settings import TransitionSettings
 from nversion.parsers.transition.systems import SYSTEMS
@@ -31,26 +31,26 @@ def version_settings(table: Table) -> VersionSettings:
     return build(FAMILIES[system], table)
 
 
-def train_version(settings: VersionSettings, lesson: Lesson) -> Version:
-    start, labeller = lesson.start, None
+def train_version(settings: VersionSettings, task: VersionTask) -> Version:
+    start, labeller = task.start, None
     if isinstance(start, Relabelled):
-        # Its labeller has seen more sentences than a lesson that continues from it has.
+        # Its labeller has seen more sentences than a task that continues from it has.
         labeller, start = start.labeller, start.inner
-    version = _train_in_direction(settings, replace(lesson, start=start))
-    return Relabelled(version, labeller or Labeller.train(lesson)) if settings.relabels else version
+    version = _train_in_direction(settings, replace(task, start=start))
+    return Relabelled(version, labeller or Labeller.train(task)) if settings.relabels else version
 
 
-def _train_in_direction(settings: VersionSettings, lesson: Lesson) -> Version:
+def _train_in_direction(settings: VersionSettings, task: VersionTask) -> Version:
     if settings.direction == "reverse":
-        return Mirrored(_train_forward(settings, Mirrored.lesson(lesson)))
-    return _train_forward(settings, lesson)
+        return Mirrored(_train_forward(settings, Mirrored.mirror_task(task)))
+    return _train_forward(settings, task)
 
 
-def _train_forward(settings: VersionSettings, lesson: Lesson) -> Version:
+def _train_forward(settings: VersionSettings, task: VersionTask) -> Version:
     if not settings.lifts:
-        return settings.train(lesson)
-    projective, lifted = PseudoProjective.lesson(lesson)
-    return PseudoProjective(settings.train(projective), lesson.scheme, lifted)
+        return settings.train(task)
+    projective, lifted = PseudoProjective.lift_task(task)
+    return PseudoProjective(settings.train(projective), task.scheme, lifted)
 
 
 def unreachable_trees(version: Version) -> int | None:

@@ -15,7 +15,7 @@ from nversion.learning.weights import Weights, bits_for
 from nversion.parsers._labeller import best_labels
 from nversion.parsers.arcs import ArcFeatures
 from nversion.parsers.nodes import fitted
-from nversion.parsers.settings import Lesson
+from nversion.parsers.settings import VersionTask
 
 TEMPLATES = (
     *("side", "d.form side", "d.lemma d.upos", "d.suffix d.upos", "d.xpos side", "d.feats d.upos", "d.shape d.upos"),
@@ -54,19 +54,19 @@ class Labeller:
         _compiled(self.templates)
 
     @staticmethod
-    def train(lesson: Lesson) -> "Labeller":
+    def train(task: VersionTask) -> "Labeller":
         """Learn from the words whose head and label are both known."""
-        batch, gold, n_labels = lesson.treebank.batch, lesson.treebank.trees, len(lesson.scheme.names)
-        templates = fitted(TEMPLATES, batch, lesson.guide is not None)
+        batch, gold, n_labels = task.treebank.batch, task.treebank.trees, len(task.scheme.names)
+        templates = fitted(TEMPLATES, batch, task.guide is not None)
         words = np.flatnonzero((gold.heads >= 0) & (gold.labels >= 0))
-        features = _hashes(templates, batch, gold.heads, words, lesson.guide)
-        learner = Perceptron(bits_for(len(words) * 40, 22), n_labels, MARGIN, DROPOUT, lesson.seed)
-        random = np.random.default_rng(lesson.seed % 2**64)
-        with progress.task(f"{lesson.name}: labels", EPOCHS) as advance:
+        features = _hashes(templates, batch, gold.heads, words, task.guide)
+        learner = Perceptron(bits_for(len(words) * 40, 22), n_labels, MARGIN, DROPOUT, task.seed)
+        random = np.random.default_rng(task.seed % 2**64)
+        with progress.task(f"{task.name}: labels", EPOCHS) as advance:
             for _ in range(EPOCHS):
                 learner.learn_rows(features, gold.labels[words], random.permutation(len(words)).astype(np.int32))
                 advance(1)
-        return Labeller(templates, Weights.quantized(learner.averaged(), n_labels), lesson.scheme)
+        return Labeller(templates, Weights.quantized(learner.averaged(), n_labels), task.scheme)
 
     def label(self, batch: Batch, heads: Ints, guide: Trees | None = None) -> tuple[Ints, Floats]:
         """For each word, the best label that the scheme allows in its place, and its lead over the next best."""

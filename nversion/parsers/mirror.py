@@ -7,7 +7,7 @@ import numpy as np
 from nversion.corpus.batch import Batch
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
-from nversion.parsers.settings import Lesson
+from nversion.parsers.settings import VersionTask
 from nversion.parsers.version import Version
 
 
@@ -33,11 +33,11 @@ class Mirrored:
     inner: Version
 
     @staticmethod
-    def lesson(lesson: Lesson) -> Lesson:
-        mirror = Mirror(lesson.treebank.batch)
-        treebank = Treebank(mirror.batch, mirror.flip(lesson.treebank.trees))
-        start = lesson.start.inner if isinstance(lesson.start, Mirrored) else None
-        return replace(lesson, treebank=treebank, guide=mirror.flip_given(lesson.guide), start=start)
+    def mirror_task(task: VersionTask) -> VersionTask:
+        mirror = Mirror(task.treebank.batch)
+        treebank = Treebank(mirror.batch, mirror.flip(task.treebank.trees))
+        start = task.start.inner if isinstance(task.start, Mirrored) else None
+        return replace(task, treebank=treebank, guide=mirror.flip_given(task.guide), start=start)
 
     def parse(self, batch: Batch, kept: Trees | None = None, guide: Trees | None = None) -> Trees:
         mirror = Mirror(batch)

@@ -11,7 +11,7 @@ from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.parsers._lifting import lift, restore
-from nversion.parsers.settings import Lesson
+from nversion.parsers.settings import VersionTask
 from nversion.parsers.version import Version
 
 # A rarer pair of labels would not be learned, and each class slows the parser.
@@ -29,9 +29,9 @@ class PseudoProjective:
     lifted: tuple[str, ...]
 
     @staticmethod
-    def lesson(lesson: Lesson) -> tuple[Lesson, tuple[str, ...]]:
-        """The lesson with every tree projective, and the labels that it has gained."""
-        batch, trees, scheme = lesson.treebank.batch, lesson.treebank.trees, lesson.scheme
+    def lift_task(task: VersionTask) -> tuple[VersionTask, tuple[str, ...]]:
+        """The task with every tree projective, and the labels that it has gained."""
+        batch, trees, scheme = task.treebank.batch, task.treebank.trees, task.scheme
         heads = lift(trees.heads, batch.offsets)
         words = np.flatnonzero(heads != trees.heads)
         own, above = trees.labels[words].tolist(), trees.labels[batch.head_indices(trees.heads)[words]].tolist()
@@ -39,7 +39,7 @@ class PseudoProjective:
             _JOINT.join((trees.names[a], trees.names[b])) if min(a, b) >= 0 else ""
             for a, b in zip(own, above, strict=True)
         ]
-        start = lesson.start if isinstance(lesson.start, PseudoProjective) else None
+        start = task.start if isinstance(task.start, PseudoProjective) else None
         found, counts = np.unique(np.array(pairs, object), return_counts=True)
         least = max(_LEAST_COUNT, _LEAST_SHARE * batch.n_words)
         lifted = start.lifted if start else tuple(pair for pair in found[counts >= least] if pair)
@@ -49,7 +49,7 @@ class PseudoProjective:
         inner_counts = np.concatenate([scheme.counts, np.repeat([[0], [1]], len(lifted), axis=1)], axis=1)
         inner_scheme = Scheme(scheme.names + lifted, inner_counts.astype(np.int32), scheme.single_root)
         treebank = Treebank(batch, Trees(heads, labels, inner_scheme.names))
-        return replace(lesson, treebank=treebank, scheme=inner_scheme, start=start.inner if start else None), lifted
+        return replace(task, treebank=treebank, scheme=inner_scheme, start=start.inner if start else None), lifted
 
     def __post_init__(self) -> None:
         if not all(

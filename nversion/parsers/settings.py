@@ -11,7 +11,7 @@ from nversion.parsers.version import Version
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class VersionTask:
     """What a version is trained from.
 
     The treebank's labels index `scheme.names`, and any of its heads and labels may be unknown. `guide` has held-out
@@ -60,6 +60,6 @@ class VersionSettings:
         """A quick parser whose mistakes on its own training data a reviser can learn from."""
         return replace(self, epochs=1)
 
-    def train(self, lesson: Lesson) -> Version:
+    def train(self, task: VersionTask) -> Version:
         """Train the bare parser. Mirroring, lifting and relabelling are done around it."""
         raise NotImplementedError

@@ -13,8 +13,8 @@ from nversion.errors import NVersionError, warn
 from nversion.formats.output import COMPRESSED_SUFFIXES, PARTIAL_SUFFIX, writing
 from nversion.model.file import fingerprint
 from nversion.parallel.workers import Workers
-from nversion.parsing.job import Parsing, Tally
-from nversion.parsing.streaming import Intake, parsed_files, write_file
+from nversion.parsing.job import ParseJob, Tally
+from nversion.parsing.streaming import InputOptions, parsed_files, write_file
 
 JOURNAL = ".nversion-done"
 
@@ -40,19 +40,21 @@ def _walk(inputs: Sequence[Path], output: Path | None) -> Iterator[tuple[Path, P
                 yield path, path.relative_to(given)
 
 
-def parse_into(parsing: Parsing, intake: Intake, inputs: Sequence[Path], folder: Path, workers: Workers) -> Tally:
+def parse_into(
+    job: ParseJob, input_options: InputOptions, inputs: Sequence[Path], folder: Path, workers: Workers
+) -> Tally:
     """A file is done if the journal has it, for this model and these options, and neither end has changed since."""
     sources: dict[Path, Path] = {}
     for source, name in files_in(inputs, folder):
-        target = folder / (_as_conllu(name) if intake.text or intake.lines else name)
+        target = folder / (_as_conllu(name) if input_options.text or input_options.lines else name)
         if sources.setdefault(target, source) != source:
             raise NVersionError(f"{sources[target]} and {source} would both be written to {target}; rename one")
-    if intake.text or intake.lines:
+    if input_options.text or input_options.lines:
         # An earlier run's output, beside the text that it came from, is no text to parse.
         written = {target.resolve() for target in sources}
         sources = {target: source for target, source in sources.items() if source.resolve() not in written}
     _prepare({folder, *(target.parent for target in sources)})
-    journal, signature = folder / JOURNAL, _signature(parsing, intake)
+    journal, signature = folder / JOURNAL, _signature(job, input_options)
     done = set(journal.read_text("ascii", "replace").splitlines()) if journal.exists() else set()
     left = {
         target: source for target, source in sources.items() if _entry(signature, folder, source, target) not in done
@@ -60,7 +62,7 @@ def parse_into(parsing: Parsing, intake: Intake, inputs: Sequence[Path], folder:
     if len(left) < len(sources):
         warn(f"{len(sources) - len(left):,} of {len(sources):,} files were done by an earlier run")
     tally = Tally()
-    with closing(parsed_files(parsing, intake, ((source, None) for source in left.values()), workers)) as results:
+    with closing(parsed_files(job, input_options, ((source, None) for source in left.values()), workers)) as results:
         for target, source in left.items():
             with writing(target) as file:
                 tally += write_file(results, file.write)
@@ -70,10 +72,10 @@ def parse_into(parsing: Parsing, intake: Intake, inputs: Sequence[Path], folder:
     return tally
 
 
-def _signature(parsing: Parsing, intake: Intake) -> str:
-    flags = parsing.only, parsing.keep_arcs, parsing.explain, parsing.confidence, astuple(intake)
-    routing = [[rule.table, rule.budget] for rule in parsing.rules], list(parsing.overrides.items())
-    return hashlib.sha256(json.dumps([fingerprint(parsing.model), flags, routing]).encode()).hexdigest()[:16]
+def _signature(job: ParseJob, input_options: InputOptions) -> str:
+    flags = job.only, job.keep_arcs, job.explain, job.confidence, astuple(input_options)
+    routing = [[rule.table, rule.budget] for rule in job.rules], list(job.overrides.items())
+    return hashlib.sha256(json.dumps([fingerprint(job.model), flags, routing]).encode()).hexdigest()[:16]
 
 
 def _entry(signature: str, folder: Path, source: Path, target: Path) -> str:

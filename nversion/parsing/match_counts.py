@@ -9,10 +9,10 @@ from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
 from nversion.formats.alignment import sound_trees
 from nversion.formats.decoding import Source
-from nversion.formats.reader import Reading, read
-from nversion.formats.scanned_chunk import Passage
-from nversion.model.trained import Trained
-from nversion.routing.context import Scene
+from nversion.formats.reader import ReadOptions, read
+from nversion.formats.scanned_chunk import ScannedChunk
+from nversion.model.trained import TrainedModel
+from nversion.routing.context import ParseContext
 from nversion.routing.matching import Matcher
 from nversion.routing.patterns import Patterns
 from nversion.routing.routes import assign
@@ -32,40 +32,40 @@ class Matches:
 
 
 def matches_in(
-    patterns: Patterns, source: Source, reading: Reading, model: Trained | None, n_examples: int
+    patterns: Patterns, source: Source, read_options: ReadOptions, model: TrainedModel | None, n_examples: int
 ) -> list[Matches]:
     """Rules see the model's base tree, or without a model the file's own."""
     found = [Matches(rule) for rule in patterns.rules]
-    for passage in read(source, reading):
-        if not passage.batch.n_words:
+    for scanned in read(source, read_options):
+        if not scanned.batch.n_words:
             continue
         if model is None:
-            scene = _own_scene(patterns, passage, reading)
+            context = _own_context(patterns, scanned, read_options)
         else:
-            scene = model.scene(passage.batch if model.tagger is None else model.tagger.tag(passage.batch), True)[0]
-        matcher, triggers = Matcher(scene), assign(scene, patterns.rules).triggers
+            context = model.context(scanned.batch if model.tagger is None else model.tagger.tag(scanned.batch), True)[0]
+        matcher, triggers = Matcher(context), assign(context, patterns.rules).triggers
         for each, count in zip(found, triggers, strict=True):
             words = np.flatnonzero(matcher.triggers(each.rule)).tolist()
             each.matches, each.triggers = each.matches + len(words), each.triggers + count
             wanted = words[: n_examples - len(each.examples)]
-            each.examples += [(int(passage.lines[word]), _in_context(scene.batch, word)) for word in wanted]
+            each.examples += [(int(scanned.lines[word]), _in_context(context.batch, word)) for word in wanted]
     return found
 
 
-def _own_scene(patterns: Patterns, passage: Passage, reading: Reading) -> Scene:
+def _own_context(patterns: Patterns, scanned: ScannedChunk, read_options: ReadOptions) -> ParseContext:
     for rule in patterns.rules:
         if rule.needs_parses:
             with patterns.blaming(rule):
                 raise NVersionError("it tests what a model's versions say, so give --model")
     needy = next((rule for rule in patterns.rules if rule.trigger.needs_tree or rule.target == "head"), None)
     if needy is None:
-        return Scene(passage.batch, Trees.unknown(passage.batch.n_words))
-    trees = sound_trees(passage, reading, partial=True)
-    if not reading.skip_bad and (trees.heads < 0).all():
-        raise passage.fault(
+        return ParseContext(scanned.batch, Trees.unknown(scanned.batch.n_words))
+    trees = sound_trees(scanned, read_options, partial=True)
+    if not read_options.skip_bad and (trees.heads < 0).all():
+        raise scanned.fault(
             0, f"the rule {needy.name!r} looks at the tree, and there is none; give --model to parse it"
         )
-    return Scene(passage.batch, trees)
+    return ParseContext(scanned.batch, trees)
 
 
 def _in_context(batch: Batch, word: int) -> str:

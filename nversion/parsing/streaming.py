@@ -5,62 +5,64 @@ from dataclasses import dataclass, replace
 
 from nversion import progress
 from nversion.errors import NVersionError, warn
-from nversion.formats.alignment import Follower
+from nversion.formats.alignment import AlignedReader
 from nversion.formats.decoding import Source, name_of
-from nversion.formats.reader import STRICT, Chunk, Reading, chunks
-from nversion.model.trained import Trained
+from nversion.formats.reader import STRICT, Chunk, ReadOptions, chunks
+from nversion.model.trained import TrainedModel
 from nversion.parallel import heap
 from nversion.parallel.workers import Workers
-from nversion.parsing.job import Parsed, Parsing, Shard, Tally
+from nversion.parsing.job import Parsed, ParseJob, Shard, Tally
 from nversion.text.any_tokenizer import AnyTokenizer
 
 _SHARDS_BETWEEN_TRIMS = 16
 
 
 @dataclass(frozen=True)
-class Intake:
+class InputOptions:
     """How files are read: as treebanks, or as running `text`, perhaps with one sentence on each of its `lines`."""
 
-    reading: Reading = STRICT
+    read_options: ReadOptions = STRICT
     text: bool = False
     lines: bool = False
 
-    def chunks(self, model: Trained, source: Source) -> Iterator[Chunk]:
+    def chunks(self, model: TrainedModel, source: Source) -> Iterator[Chunk]:
         if self.text or self.lines:
-            return tokenizer_of(model).chunks(source, self.reading.encoding, self.lines)
-        return chunks(source, self.reading)
+            return tokenizer_of(model).chunks(source, self.read_options.encoding, self.lines)
+        return chunks(source, self.read_options)
 
 
-def tokenizer_of(model: Trained) -> AnyTokenizer:
+def tokenizer_of(model: TrainedModel) -> AnyTokenizer:
     if model.tokenizer is None:
         raise NVersionError("the model has no tokenizer or tagger, so it cannot read plain text; train one with --text")
     return model.tokenizer
 
 
-def shards(pieces: Iterable[Chunk], name: str, base: Source | None, reading: Reading) -> Iterator[Shard]:
+def shards(pieces: Iterable[Chunk], name: str, base: Source | None, read_options: ReadOptions) -> Iterator[Shard]:
     """`name` is that of the input, with which the `base` file must line up."""
     if base is None:
         yield from map(Shard, pieces)
         return
-    follower = Follower(base, replace(reading, format=None))
+    aligned_reader = AlignedReader(base, replace(read_options, format=None))
     for chunk in pieces:
-        passage = chunk.scan(reading)
-        yield Shard(passage, follower.trees_for(passage))
-    follower.finish(name)
+        scanned = chunk.scan(read_options)
+        yield Shard(scanned, aligned_reader.trees_for(scanned))
+    aligned_reader.finish(name)
 
 
 def parsed_files(
-    parsing: Parsing, intake: Intake, files: Iterable[tuple[Source, Source | None]], workers: Workers
+    job: ParseJob, input_options: InputOptions, files: Iterable[tuple[Source, Source | None]], workers: Workers
 ) -> Generator[Parsed | None, None, None]:
     """The parsed shards of each pair of an input and its base, and then None. Workers run on from file to file."""
 
     def items() -> Iterator[Shard | None]:
         for source, base in files:
-            yield from shards(intake.chunks(parsing.model, source), name_of(source), base, intake.reading)
+            yield from shards(
+                input_options.chunks(job.model, source), name_of(source), base, input_options.read_options
+            )
             yield None
 
     with progress.task("words parsed") as advance:
-        for number, parsed in enumerate(with_warnings(workers.stream(_parse, parsing, items())), 1):
+        for number, parsed in enumerate(with_warnings(workers.stream(_parse, job, items())), 1):
             if number % _SHARDS_BETWEEN_TRIMS == 0:
                 heap.trim()
             advance(parsed.tally.words if parsed else 0)
@@ -90,5 +92,5 @@ def write_file(results: Iterator[Parsed | None], write: Callable[[bytes], object
     return tally
 
 
-def _parse(parsing: Parsing, shard: Shard | None) -> Parsed | None:
-    return None if shard is None else parsing.parse(shard)
+def _parse(job: ParseJob, shard: Shard | None) -> Parsed | None:
+    return None if shard is None else job.parse(shard)

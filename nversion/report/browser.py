@@ -11,13 +11,13 @@ from nversion.corpus.trees import Trees
 from nversion.report import layout
 from nversion.report.selection import sentence_title
 from nversion.report.sketch import visible
-from nversion.scoring.aligned import Judgement
+from nversion.scoring.aligned import AlignedSystem
 
 # The script has the same four.
 _UNSCORED, _RIGHT, _WRONG_LABEL, _WRONG_HEAD = range(4)
 
 
-def sentence_data(systems: Mapping[str, Judgement]) -> dict[str, Any]:
+def sentence_data(systems: Mapping[str, AlignedSystem]) -> dict[str, Any]:
     gold = next(iter(systems.values())).gold
     batch, forms = gold.batch, gold.batch.form.map(visible)
     all_trees = [gold.trees, *(system.trees for system in systems.values())]
@@ -28,7 +28,7 @@ def sentence_data(systems: Mapping[str, Judgement]) -> dict[str, Any]:
         levels = layout.levels(batch.head_indices(trees.heads))
         return {"heads": trees.heads.tolist(), "labels": _column(trees.label_column()), "levels": levels}
 
-    def routes(system: Judgement) -> dict[int, dict[str, Any]]:
+    def routes(system: AlignedSystem) -> dict[int, dict[str, Any]]:
         return {
             word: {"rule": visible(r.rule), "note": visible(str(r)), "wasRight": bool(system.unrouted.correct[word])}
             for word, r in system.routes.items()
@@ -52,7 +52,7 @@ def sentence_data(systems: Mapping[str, Judgement]) -> dict[str, Any]:
     }
 
 
-def _verdicts(system: Judgement) -> list[int]:
+def _verdicts(system: AlignedSystem) -> list[int]:
     return np.select(
         [~system.scored, system.correct, system.attached], [_UNSCORED, _RIGHT, _WRONG_LABEL], _WRONG_HEAD
     ).tolist()

@@ -13,7 +13,7 @@ from nversion import __version__
 from nversion.report import charts, tables
 from nversion.report.browser import sentence_data
 from nversion.report.sketch import visible
-from nversion.scoring.aligned import Judgement
+from nversion.scoring.aligned import AlignedSystem
 from nversion.scoring.analysis import GROUPINGS, Group
 from nversion.scoring.comparison import compare, effects
 from nversion.scoring.evaluation import Evaluation, summarise
@@ -22,15 +22,15 @@ from nversion.scoring.significance import CONFIDENCE
 _BARS, _WORDS = 14, 14
 
 
-def page(judgements: Sequence[Judgement], seed: int = 0) -> str:
+def page(aligned_systems: Sequence[AlignedSystem], seed: int = 0) -> str:
     """The report on one or more systems that were judged against the same gold."""
-    systems = dict(zip(_names([system.system.source for system in judgements]), judgements, strict=True))
+    systems = dict(zip(_names([system.system.source for system in aligned_systems]), aligned_systems, strict=True))
     results = {name: summarise(system, None, list(GROUPINGS), seed) for name, system in systems.items()}
     script = _asset("page.js")
     # With no "<" in it, no text can end the element that holds the data.
     data = json.dumps(sentence_data(systems), ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     return Template(_asset("page.html")).substitute(
-        gold=_text(PurePath(judgements[0].gold.source).name),
+        gold=_text(PurePath(aligned_systems[0].gold.source).name),
         scope=_text(tables.scope(next(iter(results.values())))),
         scores="".join(_scores(systems, results, seed)),
         routing="".join(_routing(systems, results, seed)),
@@ -51,7 +51,7 @@ def _names(sources: Sequence[str]) -> list[str]:
     return [f"{source} ({number})" for number, source in enumerate(sources, 1)]
 
 
-def _scores(systems: Mapping[str, Judgement], results: Mapping[str, Evaluation], seed: int) -> Iterator[str]:
+def _scores(systems: Mapping[str, AlignedSystem], results: Mapping[str, Evaluation], seed: int) -> Iterator[str]:
     yield '<div class="cards">'
     for index, (name, result) in enumerate(results.items()):
         scores = "".join(
@@ -67,7 +67,7 @@ def _scores(systems: Mapping[str, Judgement], results: Mapping[str, Evaluation],
             yield _card(table.title, _table(table))
 
 
-def _routing(systems: Mapping[str, Judgement], results: Mapping[str, Evaluation], seed: int) -> Iterator[str]:
+def _routing(systems: Mapping[str, AlignedSystem], results: Mapping[str, Evaluation], seed: int) -> Iterator[str]:
     if not any(result.rules for result in results.values()):
         yield '<p class="hint">No scored word is marked as routed. <code>parse --explain</code> marks them.</p>'
     for index, (name, system) in enumerate(systems.items()):

@@ -8,7 +8,7 @@ import numpy as np
 from nversion.corpus.spelling import folded
 from nversion.errors import NVersionError, quoted, warn
 from nversion.formats.decoding import Source, name_of
-from nversion.formats.reader import STRICT, Reading, read
+from nversion.formats.reader import STRICT, ReadOptions, read
 from nversion.report.sketch import Sketch
 from nversion.scoring.document import Document
 from nversion.scoring.routes import Route, routes_of
@@ -18,7 +18,7 @@ _NUMBERS = re.compile(r"([0-9]{1,12})(?:-([0-9]{1,12}))?")
 
 def sketches(
     source: Source,
-    reading: Reading = STRICT,
+    read_options: ReadOptions = STRICT,
     sentences: Sequence[str] = (),
     word: str | None = None,
     routed: bool = False,
@@ -29,8 +29,8 @@ def sketches(
     """
     numbers = {choice: ranges for choice in sentences if (ranges := _ranges(choice))}
     unseen, before, shown = dict.fromkeys(sentences), 0, False
-    for passage in read(source, reading):
-        document = Document.of(passage, reading, partial=True)
+    for scanned in read(source, read_options):
+        document = Document.of(scanned, read_options, partial=True)
         batch, routes = document.batch, routes_of(document)
         marked = np.isin(np.arange(batch.n_words), list(routes)) if routed else np.ones(batch.n_words, np.bool_)
         if word is not None:

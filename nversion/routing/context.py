@@ -12,38 +12,38 @@ from nversion.corpus.trees import Trees
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class ParseContext:
     """A batch, its base tree, and the trees of the versions that have run, with the same label names.
 
-    `panel` names the versions whose agreement counts. `confidence` is that of each base arc, and `need` is each word's
-    sentence's place in the queue for a budget, as the share of words that would go before it. `kept` arcs are the
-    user's, and stay as they are.
+    `consulted` names the versions whose agreement counts. `confidence` is that of each base arc. `uncertainty_rank`
+    has, for each word, the share of words whose sentences are less certain than its own. `kept` arcs are the user's,
+    and stay as they are.
     """
 
     batch: Batch
     base: Trees
     parses: Mapping[str, Trees] = field(default_factory=dict)
-    panel: Sequence[str] = ()
+    consulted: Sequence[str] = ()
     confidence: Floats | None = None
-    need: Floats | None = None
+    uncertainty_rank: Floats | None = None
     kept: Trees | None = None
 
     @cached_property
     def disagreement(self) -> Mask:
         """Where some version's head or label is not the base tree's."""
         differs = np.zeros(self.batch.n_words, np.bool_)
-        for name in self.panel:
+        for name in self.consulted:
             differs |= ~self.base.agrees(self.parses[name])
         return differs
 
-    def select(self, sentences: Indices | Mask) -> "Scene":
+    def select(self, sentences: Indices | Mask) -> "ParseContext":
         words = self.batch.words_of(sentences)
-        return Scene(
+        return ParseContext(
             self.batch.select(sentences),
             self.base.take(words),
             {name: trees.take(words) for name, trees in self.parses.items()},
-            self.panel,
+            self.consulted,
             None if self.confidence is None else self.confidence[words],
-            None if self.need is None else self.need[words],
+            None if self.uncertainty_rank is None else self.uncertainty_rank[words],
             None if self.kept is None else self.kept.take(words),
         )

@@ -11,7 +11,7 @@ from nversion.corpus.column import Column
 from nversion.corpus.spelling import composed, folded
 from nversion.errors import NVersionError, quoted
 from nversion.learning._strings import hash_exact, hash_folded
-from nversion.routing.context import Scene
+from nversion.routing.context import ParseContext
 from nversion.routing.rules import MAX_REGEX_SECONDS, Condition, Relation, Rule, Test
 
 if TYPE_CHECKING:
@@ -19,17 +19,17 @@ if TYPE_CHECKING:
 
 
 class Matcher:
-    def __init__(self, scene: Scene) -> None:
-        self.scene, self.batch = scene, scene.batch
-        self.words = np.arange(scene.batch.n_words, dtype=np.int32)
+    def __init__(self, context: ParseContext) -> None:
+        self.context, self.batch = context, context.batch
+        self.words = np.arange(context.batch.n_words, dtype=np.int32)
 
     @cached_property
     def heads(self) -> Ints:
-        return self.batch.head_indices(self.scene.base.heads)
+        return self.batch.head_indices(self.context.base.heads)
 
     @cached_property
     def _deprels(self) -> Column:
-        return self.scene.base.label_column()
+        return self.context.base.label_column()
 
     def targets(self, rule: Rule) -> Ints:
         """For each word, the word whose arc the rule would route; -1 for the head of a root."""
@@ -41,13 +41,13 @@ class Matcher:
             found = self.meets(rule.trigger)
         except NVersionError as error:
             raise NVersionError(f"rule {rule.name!r}: {error}") from None
-        wanted, scene = np.ones(self.batch.n_words, np.bool_), self.scene
+        wanted, context = np.ones(self.batch.n_words, np.bool_), self.context
         if rule.disagree is not None:
-            wanted &= scene.disagreement == rule.disagree
-        if rule.confidence is not None and scene.confidence is not None:
-            wanted &= (rule.confidence[0] < scene.confidence) & (scene.confidence < rule.confidence[1])
-        if rule.budget is not None and scene.need is not None:
-            wanted &= scene.need < rule.budget
+            wanted &= context.disagreement == rule.disagree
+        if rule.confidence is not None and context.confidence is not None:
+            wanted &= (rule.confidence[0] < context.confidence) & (context.confidence < rule.confidence[1])
+        if rule.budget is not None and context.uncertainty_rank is not None:
+            wanted &= context.uncertainty_rank < rule.budget
         return found & (self._of_head(wanted) if rule.target == "head" else wanted)
 
     def meets(self, condition: Condition) -> Mask:

@@ -12,7 +12,7 @@ from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, unknown
 from nversion.formats._table import holds
 from nversion.formats.misc_keys import BY, CONFIDENCE, MARKS, REFUSED, ROUTE, RULE, WAS
-from nversion.formats.scanned_chunk import Passage
+from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.routing.routes import NO_RULE
 from nversion.routing.swap import Routed
 
@@ -20,15 +20,15 @@ from nversion.routing.swap import Routed
 _MARKED = re.compile(rf"(?:^|\|){RULE}=[^|]*\|{BY}=[^|]*\|{WAS}=")
 
 
-def asked_routes(passage: Passage, known: Collection[str]) -> tuple[Column | None, dict[int, NVersionError]]:
+def asked_routes(scanned: ScannedChunk, known: Collection[str]) -> tuple[Column | None, dict[int, NVersionError]]:
     """The name in each word's `Route=` or "", if any word has one, and the unknown names by sentence."""
-    if not holds(passage.data, f"{ROUTE}=".encode()):
+    if not holds(scanned.data, f"{ROUTE}=".encode()):
         return None, {}
-    asked = passage.column("misc").map(_route)
+    asked = scanned.column("misc").map(_route)
     faults: dict[int, NVersionError] = {}
     for word in np.flatnonzero(asked.where(lambda name: name and name not in known)).tolist():
         cause = f"in {ROUTE}=: {unknown('version or specialist', asked[word], known)}"
-        faults.setdefault(int(passage.batch.sentence_of[word]), passage.fault(word, cause))
+        faults.setdefault(int(scanned.batch.sentence_of[word]), scanned.fault(word, cause))
     return asked, faults
 
 

@@ -6,10 +6,10 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
-from nversion.config import BadKey, Document, Table, check_keys, find_file, fits, table_text, to_toml
+from nversion.config import BadKey, Table, TomlFile, check_keys, find_file, fits, table_text, to_toml
 from nversion.errors import NVersionError, unknown
 from nversion.formats.decoding import read_toml
-from nversion.routing.rules import Rule, check_name, rule_of
+from nversion.routing.rules import Rule, check_name, parse_rule
 
 MAX_RULES = 1000
 PATTERN_KEYS = ("rule", "specialist")
@@ -19,7 +19,7 @@ PATTERN_KEYS = ("rule", "specialist")
 class Patterns:
     """`specialists` has the `[specialist.NAME]` tables as they were written."""
 
-    document: Document
+    toml_file: TomlFile
     rules: tuple[Rule, ...]
     specialists: dict[str, Table]
 
@@ -39,16 +39,16 @@ class Patterns:
 
     @staticmethod
     def parse(text: str, source: str) -> "Patterns":
-        document = Document(source, text)
-        top = document.load()
-        with document.blaming():
+        toml_file = TomlFile(source, text)
+        top = toml_file.load()
+        with toml_file.blaming():
             check_keys(top, PATTERN_KEYS)
-        return Patterns.within(document, top)
+        return Patterns.within(toml_file, top)
 
     @staticmethod
-    def within(document: Document, top: Table) -> "Patterns":
+    def within(toml_file: TomlFile, top: Table) -> "Patterns":
         """The rules and specialists of a loaded pattern file or recipe."""
-        with document.blaming():
+        with toml_file.blaming():
             tables = top.get("rule", [])
             if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
                 raise BadKey("rule", "each rule must start with [[rule]], in double brackets")
@@ -58,14 +58,14 @@ class Patterns:
         rules: dict[str, Rule] = {}
         for nth, table in enumerate(tables):
             table = {"name": f"rule-{nth + 1}"} | table
-            with document.blaming("rule", f"rule {table['name']!r}", nth):
-                rule = rule_of(table)
+            with toml_file.blaming("rule", f"rule {table['name']!r}", nth):
+                rule = parse_rule(table)
                 if rules.setdefault(rule.name, rule) is not rule:
                     raise BadKey("name", "an earlier rule has the same name")
-        return Patterns(document, tuple(rules.values()), specialists)
+        return Patterns(toml_file, tuple(rules.values()), specialists)
 
     def blaming(self, rule: Rule) -> AbstractContextManager[None]:
-        return self.document.blaming("rule", f"rule {rule.name!r}", self.rules.index(rule))
+        return self.toml_file.blaming("rule", f"rule {rule.name!r}", self.rules.index(rule))
 
     def check_uses(self, known: Collection[str], spared: Collection[str] = ()) -> None:
         for rule in self.rules:

@@ -8,9 +8,9 @@ import numpy as np
 
 from nversion.arrays import Ints, Mask
 from nversion.corpus.column import Column
-from nversion.routing.context import Scene
+from nversion.routing.context import ParseContext
 from nversion.routing.matching import Matcher
-from nversion.routing.rules import GENERAL, Rule, rule_of
+from nversion.routing.rules import GENERAL, Rule, parse_rule
 
 NO_RULE = -1
 MISC_RULE, OVERRIDE_RULE = "MISC", "override"
@@ -29,7 +29,7 @@ class Routes:
 
 
 def assign(
-    scene: Scene,
+    context: ParseContext,
     rules: Sequence[Rule],
     overrides: Mapping[str, str] | None = None,
     asked: Column | None = None,
@@ -39,9 +39,9 @@ def assign(
 
     `trained` are the model's rules, which say what arc an override means even when they are turned off.
     """
-    matcher = Matcher(scene)
-    free = np.ones(scene.batch.n_words, np.bool_)
-    routed = np.full(scene.batch.n_words, NO_RULE, np.int32)
+    matcher = Matcher(context)
+    free = np.ones(context.batch.n_words, np.bool_)
+    routed = np.full(context.batch.n_words, NO_RULE, np.int32)
     used: list[Rule] = []
     triggers = []
     own = ((rule, matcher.triggers(rule)) for rule in rules)
@@ -62,7 +62,7 @@ def _overrides(
         for name in sorted(set(asked.counts()) - {""}):
             yield from _overriding(matcher, rules, MISC_RULE, name, asked.where(name.__eq__))
     for form, name in overrides.items():
-        words = matcher.triggers(rule_of({"name": OVERRIDE_RULE, "word": {"form": form}, "use": name}))
+        words = matcher.triggers(parse_rule({"name": OVERRIDE_RULE, "word": {"form": form}, "use": name}))
         yield from _overriding(matcher, rules, OVERRIDE_RULE, name, words)
 
 
@@ -73,4 +73,4 @@ def _overriding(
     for rule in rules:
         if rule.use == name != GENERAL and rule.target == "head":
             yield replace(rule, name=why), words & matcher.meets(rule.trigger) & (matcher.heads >= 0)
-    yield rule_of({"name": why, "word": {}, "use": name}), words
+    yield parse_rule({"name": why, "word": {}, "use": name}), words

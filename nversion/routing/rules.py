@@ -89,10 +89,10 @@ class Rule:
         return table_text("[[rule]]", self.table)
 
     def changed(self, **keys: object) -> "Rule":
-        return rule_of(self.table | keys)
+        return parse_rule(self.table | keys)
 
 
-def rule_of(table: Table) -> Rule:
+def parse_rule(table: Table) -> Rule:
     check_keys(table, _RULE_KEYS)
     if "use" not in table:
         raise NVersionError('the key use is missing; name a version or a specialist, as in use = "reverse"')

@@ -8,7 +8,7 @@ import numpy as np
 from nversion.arrays import Ints, Mask
 from nversion.corpus.trees import Trees
 from nversion.routing._swap import Swaps
-from nversion.routing.context import Scene
+from nversion.routing.context import ParseContext
 from nversion.routing.routes import NO_RULE, Routes
 from nversion.routing.rules import GENERAL
 
@@ -30,8 +30,8 @@ class Routed:
     refused: Mask
 
 
-def swap(scene: Scene, routes: Routes, answer: Answerer, single_root: bool) -> Routed:
-    batch, base = scene.batch, scene.base
+def swap(context: ParseContext, routes: Routes, answer: Answerer, single_root: bool) -> Routed:
+    batch, base = context.batch, context.base
     routed = (routes.rule_of != NO_RULE) & ~routes.using(GENERAL)
     words = np.flatnonzero(routed)
     # Where swaps conflict, the earlier rule's is tried first.

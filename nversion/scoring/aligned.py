@@ -15,7 +15,7 @@ from nversion.scoring.tokenization import Tokenization, partners, tokenizations
 
 
 @dataclass(frozen=True, eq=False)
-class Judgement:
+class AlignedSystem:
     """Arrays have a value for each gold word. `partners` has the index of the same word in `system`, or -1."""
 
     gold: Document
@@ -25,9 +25,9 @@ class Judgement:
     partners: Ints
 
     @staticmethod
-    def of(gold: Document, system: Document, convention: Convention) -> "Judgement":
+    def of(gold: Document, system: Document, convention: Convention) -> "AlignedSystem":
         both = tokenizations(gold, system)
-        return Judgement(gold, system, convention, both, partners(*both))
+        return AlignedSystem(gold, system, convention, both, partners(*both))
 
     @cached_property
     def found(self) -> Mask:
@@ -76,7 +76,7 @@ class Judgement:
         return {int(self._gold_words[word]): route for word, route in routes if self._gold_words[word] >= 0}
 
     @cached_property
-    def unrouted(self) -> "Judgement":
+    def unrouted(self) -> "AlignedSystem":
         """The same system as it was before routing."""
         return replace(self, system=before_routing(self.system, routes_of(self.system)))
 

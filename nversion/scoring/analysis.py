@@ -11,7 +11,7 @@ from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.spelling import folded
 from nversion.corpus.trees import Trees
-from nversion.scoring.aligned import Judgement
+from nversion.scoring.aligned import AlignedSystem
 from nversion.scoring.comparison import error_reduction
 from nversion.scoring.metrics import percent
 
@@ -76,7 +76,7 @@ GROUPINGS = {
 }
 
 
-def breakdown(system: Judgement, by: str, other: Judgement | None = None) -> tuple[Group, ...]:
+def breakdown(system: AlignedSystem, by: str, other: AlignedSystem | None = None) -> tuple[Group, ...]:
     """The groups that have a scored word, by one of the `GROUPINGS`."""
     grouping, batch = GROUPINGS[by], system.gold.batch
     keys = grouping.key(batch, system.convention.comparable(system.gold.trees))
@@ -97,7 +97,7 @@ def breakdown(system: Judgement, by: str, other: Judgement | None = None) -> tup
     return tuple(groups if grouping.scale else sorted(groups, key=lambda g: (-g.errors, -g.words, g.name)))
 
 
-def _precisions(system: Judgement, grouping: Grouping) -> dict[str, float]:
+def _precisions(system: AlignedSystem, grouping: Grouping) -> dict[str, float]:
     keys = grouping.key(system.gold.batch, system.convention.comparable(system.trees))
     offered, right = keys.take(system.scored & (system.trees.heads >= 0)).counts(), keys.take(system.correct).counts()
     return {name: percent(right.get(name, 0), words) for name, words in offered.items()}

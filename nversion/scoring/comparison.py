@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from nversion.arrays import Mask
-from nversion.scoring.aligned import Judgement
+from nversion.scoring.aligned import AlignedSystem
 from nversion.scoring.metrics import count, percent
 from nversion.scoring.routes import Route
 from nversion.scoring.significance import Interval, by_sentence, difference_interval, randomisation_test, sign_test
@@ -42,7 +42,7 @@ class Effect:
     p_value: float
 
 
-def compare(system: Judgement, other: Judgement, seed: int = 0) -> Comparison:
+def compare(system: AlignedSystem, other: AlignedSystem, seed: int = 0) -> Comparison:
     def difference(score: float, other_score: float, right: Mask, other_right: Mask) -> Difference:
         fixed, broken = right & ~other_right, other_right & ~right
         return Difference(
@@ -66,7 +66,7 @@ def error_reduction(score: float, other: float) -> float | None:
     return 100 * (score - other) / (100 - other) if other < 100 else None
 
 
-def effects(system: Judgement, name: Callable[[Route], str]) -> tuple[Effect, ...]:
+def effects(system: AlignedSystem, name: Callable[[Route], str]) -> tuple[Effect, ...]:
     """The effect of each group of routed words, largest group first. The gains add up to that of all routing."""
     groups = defaultdict(list)
     for word, route in system.routes.items():

@@ -15,8 +15,8 @@ from nversion.errors import NVersionError, warn
 from nversion.formats.alignment import skipped, sound_trees
 from nversion.formats.decoding import Source, name_of
 from nversion.formats.interlines import matching_lines, multiwords
-from nversion.formats.reader import STRICT, Reading, read
-from nversion.formats.scanned_chunk import Passage
+from nversion.formats.reader import STRICT, ReadOptions, read
+from nversion.formats.scanned_chunk import ScannedChunk
 
 _SENT_ID = re.compile(rb"\n#[ \t]*sent_id[ \t]*=(.*)")
 
@@ -39,21 +39,21 @@ class Document:
     readable: Mask
 
     @staticmethod
-    def of(passage: Passage, reading: Reading = STRICT, partial: bool = False) -> "Document":
+    def of(scanned: ScannedChunk, read_options: ReadOptions = STRICT, partial: bool = False) -> "Document":
         """A sentence that is skipped for its heads keeps its words and loses its arcs, so that files stay in step."""
-        readable = np.ones(passage.batch.n_sentences, np.bool_)
-        if reading.skip_bad:
-            gaps = [place for place, sentences in enumerate(skipped(passage)) for _ in sentences]
+        readable = np.ones(scanned.batch.n_sentences, np.bool_)
+        if read_options.skip_bad:
+            gaps = [place for place, sentences in enumerate(skipped(scanned)) for _ in sentences]
             readable = np.insert(readable, gaps, False)
         return Document(
-            passage.source,
-            passage.dialect.format,
-            passage.batch,
-            sound_trees(passage, reading, partial),
-            passage.column("misc"),
-            passage.lines,
-            {word: (token.n_words, token.form) for word, token in multiwords(passage).items()},
-            {word: line[1].decode().strip() for word, line in matching_lines(passage, _SENT_ID)},
+            scanned.source,
+            scanned.dialect.format,
+            scanned.batch,
+            sound_trees(scanned, read_options, partial),
+            scanned.column("misc"),
+            scanned.lines,
+            {word: (token.n_words, token.form) for word, token in multiwords(scanned).items()},
+            {word: line[1].decode().strip() for word, line in matching_lines(scanned, _SENT_ID)},
             readable,
         )
 
@@ -87,16 +87,16 @@ class Document:
         )
 
 
-def read_document(source: Source, reading: Reading = STRICT, partial: bool = False) -> Document:
-    parts = [Document.of(passage, reading, partial) for passage in read(source, reading)]
+def read_document(source: Source, read_options: ReadOptions = STRICT, partial: bool = False) -> Document:
+    parts = [Document.of(scanned, read_options, partial) for scanned in read(source, read_options)]
     if not any(part.batch.n_words for part in parts):
         raise NVersionError(f"{name_of(source)}: there is no sentence to score")
     return Document.join(parts)
 
 
-def read_gold(source: Source, reading: Reading = STRICT) -> Document:
+def read_gold(source: Source, read_options: ReadOptions = STRICT) -> Document:
     """Gold may leave heads and labels open."""
-    gold = read_document(source, reading, partial=True)
+    gold = read_document(source, read_options, partial=True)
     trees = with_open_labels(Treebank(gold.batch, gold.trees))
     if not (trees.heads >= 0).any():
         raise NVersionError(f"{gold.source}: no sentence has a HEAD filled in; the gold file comes first")

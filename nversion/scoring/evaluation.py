@@ -11,8 +11,8 @@ from nversion.corpus.spelling import composed
 from nversion.errors import NVersionError, unknown
 from nversion.formats.decoding import Source
 from nversion.formats.dialect import CONLLU
-from nversion.formats.reader import Reading
-from nversion.scoring.aligned import Judgement
+from nversion.formats.reader import ReadOptions
+from nversion.scoring.aligned import AlignedSystem
 from nversion.scoring.analysis import GROUPINGS, Group, breakdown
 from nversion.scoring.comparison import Comparison, Effect, compare, effects
 from nversion.scoring.document import read_document, read_gold
@@ -79,22 +79,25 @@ def evaluate(
         if name not in GROUPINGS:
             raise NVersionError(unknown("grouping", name, GROUPINGS))
     sources = [system] if against is None else [system, against]
-    first, *others = judge(gold, sources, Reading(format, encoding, skip_bad), punctuation, subtypes)
+    first, *others = judge(gold, sources, ReadOptions(format, encoding, skip_bad), punctuation, subtypes)
     return summarise(first, others[0] if others else None, by, seed)
 
 
 def judge(
-    gold: Source, systems: Sequence[Source], reading: Reading, punctuation: bool | None, subtypes: bool | None
-) -> list[Judgement]:
-    document = read_gold(gold, reading)
+    gold: Source, systems: Sequence[Source], read_options: ReadOptions, punctuation: bool | None, subtypes: bool | None
+) -> list[AlignedSystem]:
+    document = read_gold(gold, read_options)
     usual = Convention.of(document.format)
     convention = Convention(
         usual.punctuation if punctuation is None else punctuation, usual.subtypes if subtypes is None else subtypes
     )
-    return [Judgement.of(document, in_step(document, read_document(system, reading)), convention) for system in systems]
+    return [
+        AlignedSystem.of(document, in_step(document, read_document(system, read_options)), convention)
+        for system in systems
+    ]
 
 
-def summarise(system: Judgement, other: Judgement | None, by: Sequence[str], seed: int) -> Evaluation:
+def summarise(system: AlignedSystem, other: AlignedSystem | None, by: Sequence[str], seed: int) -> Evaluation:
     gold, own = system.tokenizations
     both_sides = system.gold.batch.n_words + system.system.batch.n_words
     features = _universal_features if system.gold.format == CONLLU else composed

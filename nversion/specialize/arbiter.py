@@ -14,10 +14,10 @@ from nversion.corpus.trees import Trees
 from nversion.learning.ranking import fit_ranker
 from nversion.learning.weights import Weights
 from nversion.parsers.decoders import spanning_trees
-from nversion.routing.context import Scene
+from nversion.routing.context import ParseContext
 from nversion.specialize._candidates import candidates
-from nversion.specialize.specialist import Assignment
-from nversion.specialize.vote_features import Testimony
+from nversion.specialize.specialist import SpecialistTask
+from nversion.specialize.vote_features import VoteFeatures
 
 # An arbiter also learns from the other arcs of its sub-corpus whose confidence is below this.
 _INSTRUCTIVE = 0.95
@@ -62,7 +62,7 @@ class Shortlist:
 @dataclass(frozen=True, eq=False)
 class Arbiter:
     scheme: Scheme
-    testimony: Testimony
+    vote_features: VoteFeatures
     head_templates: tuple[str, ...]
     label_templates: tuple[str, ...]
     heads: Weights
@@ -76,55 +76,58 @@ class Arbiter:
         if ((self.shortlist.labels < -1) | (self.shortlist.labels >= n_labels)).any():
             raise ValueError("the arbiter's shortlist does not fit its labels")
         for templates in (self.head_templates, self.label_templates):
-            self.testimony.features(templates)
+            self.vote_features.features(templates)
 
     @property
-    def hears(self) -> Collection[str]:
-        return self.testimony.grades
+    def consults(self) -> Collection[str]:
+        return self.vote_features.margin_bins
 
     @staticmethod
-    def train(assignment: Assignment, features: Sequence[str]) -> "Arbiter":
-        study, words, scheme, seed = assignment.study, assignment.words, assignment.scheme, assignment.seed
-        scene, gold, testimony = study.scene, study.gold, Testimony.learn(study.scene)
-        if scene.confidence is not None:
-            words = words | (scene.confidence < _INSTRUCTIVE)
-        head_templates = testimony.templates(features, scene.batch)
-        label_templates = testimony.templates([_KIND_OF_ARC, *default_templates()["label"]], scene.batch)
+    def train(task: SpecialistTask, features: Sequence[str]) -> "Arbiter":
+        examples, words, scheme, seed = task.examples, task.words, task.scheme, task.seed
+        context, gold, vote_features = examples.context, examples.gold, VoteFeatures.learn(examples.context)
+        if context.confidence is not None:
+            words = words | (context.confidence < _INSTRUCTIVE)
+        head_templates = vote_features.templates(features, context.batch)
+        label_templates = vote_features.templates([_KIND_OF_ARC, *default_templates()["label"]], context.batch)
 
-        listed, heads, origins = _candidates(scene, testimony, np.flatnonzero(words & (gold.heads >= 0)))
+        listed, heads, origins = _candidates(context, vote_features, np.flatnonzero(words & (gold.heads >= 0)))
         right, row_of = heads == gold.heads[listed], np.full(len(gold), -1)
         row_of[listed[right]] = np.flatnonzero(right)
         worse = np.flatnonzero(~right & (row_of[listed] >= 0))
-        hashes, only = testimony.hashes(head_templates, scene, scene.base, listed, heads, origins), np.zeros_like(worse)
+        hashes, only = (
+            vote_features.hashes(head_templates, context, context.base, listed, heads, origins),
+            np.zeros_like(worse),
+        )
         pairs = (row_of[listed[worse]], only), (worse, only)
-        head_weights = fit_ranker(hashes, *pairs, 1, seed, testimony.are_votes(head_templates))
+        head_weights = fit_ranker(hashes, *pairs, 1, seed, vote_features.are_votes(head_templates))
 
         known = np.flatnonzero((row_of >= 0) & (gold.labels >= 0))
         hashes, labels = (
-            testimony.hashes(label_templates, scene, scene.base, known, gold.heads[known]),
+            vote_features.hashes(label_templates, context, context.base, known, gold.heads[known]),
             gold.labels[known],
         )
         shortlist = Shortlist.learn(hashes[:, 0], labels, len(scheme.names))
-        options = _options(shortlist, scene, testimony, known, hashes)
+        options = _options(shortlist, context, vote_features, known, hashes)
         is_gold = options == labels[:, None]
         rows, places = np.nonzero((options >= 0) & ~is_gold & is_gold.any(axis=1, keepdims=True))
         rivals = (rows, labels[rows]), (rows, options[rows, places])
-        label_weights = fit_ranker(hashes, *rivals, len(scheme.names), seed, testimony.are_votes(label_templates))
-        return Arbiter(scheme, testimony, head_templates, label_templates, head_weights, label_weights, shortlist)
+        label_weights = fit_ranker(hashes, *rivals, len(scheme.names), seed, vote_features.are_votes(label_templates))
+        return Arbiter(scheme, vote_features, head_templates, label_templates, head_weights, label_weights, shortlist)
 
-    def answer(self, scene: Scene, words: Mask) -> Trees:
+    def answer(self, context: ParseContext, words: Mask) -> Trees:
         """The best tree in which only these words have moved, with new labels for them."""
-        base, kept = scene.base, scene.kept
+        base, kept = context.base, context.kept
         margins, labels = np.zeros((len(base), 2), np.float32), base.labels.copy()
-        heads, margins[:, 0] = self._attach(scene, words if kept is None else words & (kept.heads < 0))
+        heads, margins[:, 0] = self._attach(context, words if kept is None else words & (kept.heads < 0))
         labelled = np.flatnonzero(words if kept is None else words & (kept.labels < 0))
-        labels[labelled], margins[labelled, 1] = self._label(scene, heads, labelled)
+        labels[labelled], margins[labelled, 1] = self._label(context, heads, labelled)
         return Trees(heads, labels, base.names, np.minimum(margins, _SURE))
 
-    def _attach(self, scene: Scene, words: Mask) -> tuple[Ints, Floats]:
-        batch, base = scene.batch, scene.base
-        listed, heads, origins = _candidates(scene, self.testimony, np.flatnonzero(words))
-        hashes = self.testimony.hashes(self.head_templates, scene, base, listed, heads, origins)
+    def _attach(self, context: ParseContext, words: Mask) -> tuple[Ints, Floats]:
+        batch, base = context.batch, context.base
+        listed, heads, origins = _candidates(context, self.vote_features, np.flatnonzero(words))
+        hashes = self.vote_features.hashes(self.head_templates, context, base, listed, heads, origins)
         scores, fixed = self.heads.scorer().score_rows(hashes)[:, 0], np.flatnonzero(~words)
         all_words, all_heads = np.concatenate([listed, fixed]), np.concatenate([heads, base.heads[fixed]])
         order, all_scores = np.argsort(all_words, kind="stable"), np.concatenate([scores, np.zeros(len(fixed))])
@@ -138,12 +141,12 @@ class Arbiter:
         np.maximum.at(rival, listed[~taken], scores[~taken])
         return chosen, (own - rival) * words
 
-    def _label(self, scene: Scene, heads: Ints, words: Indices) -> tuple[Ints, Floats]:
-        hashes = self.testimony.hashes(
-            self.label_templates, scene, replace(scene.base, heads=heads), words, heads[words]
+    def _label(self, context: ParseContext, heads: Ints, words: Indices) -> tuple[Ints, Floats]:
+        hashes = self.vote_features.hashes(
+            self.label_templates, context, replace(context.base, heads=heads), words, heads[words]
         )
         options, places = (
-            _options(self.shortlist, scene, self.testimony, words, hashes),
+            _options(self.shortlist, context, self.vote_features, words, hashes),
             (heads[words] > 0).astype(np.intp),
         )
         scores = np.take_along_axis(self.labels.scorer().score_rows(hashes), options, axis=1)
@@ -154,11 +157,13 @@ class Arbiter:
         return np.where(top > -_SURE, options[rows, best], commonest), top - scores.max(axis=1)
 
 
-def _candidates(scene: Scene, testimony: Testimony, words: Indices) -> Ints:
-    proposals = np.stack([scene.base.heads, *(scene.parses[name].heads for name in testimony.grades)])
-    return np.ascontiguousarray(candidates(proposals, scene.batch.offsets, words.astype(np.int32)).T)
+def _candidates(context: ParseContext, vote_features: VoteFeatures, words: Indices) -> Ints:
+    proposals = np.stack([context.base.heads, *(context.parses[name].heads for name in vote_features.margin_bins)])
+    return np.ascontiguousarray(candidates(proposals, context.batch.offsets, words.astype(np.int32)).T)
 
 
-def _options(shortlist: Shortlist, scene: Scene, testimony: Testimony, words: Indices, hashes: Hashes) -> Ints:
-    trees = scene.base, *(scene.parses[name] for name in testimony.grades)
+def _options(
+    shortlist: Shortlist, context: ParseContext, vote_features: VoteFeatures, words: Indices, hashes: Hashes
+) -> Ints:
+    trees = context.base, *(context.parses[name] for name in vote_features.margin_bins)
     return shortlist.of(hashes[:, 0], [each.labels.take(words) for each in trees])

@@ -14,12 +14,12 @@ from nversion.learning.attributes import label_hashes
 from nversion.learning.ranking import fit_probability
 from nversion.learning.templates import Templates
 from nversion.learning.weights import Weights
-from nversion.specialize.margin_bins import Grades
+from nversion.specialize.margin_bins import MarginBins
 
 _ATOMS = ("one", "upos", "head_upos", "deprel", "length", "votes", "head_votes")
-_WITNESS_ATOMS = ("agrees", "head", "label")
+_CONSULTED_ATOMS = ("agrees", "head", "label")
 _TEMPLATES = ("one", "votes", "deprel", "upos head_upos", "length", "head_votes votes", "upos deprel")
-_WITNESS_TEMPLATES = ("{0}agrees {0}head", "{0}agrees {0}label")
+_CONSULTED_TEMPLATES = ("{0}agrees {0}head", "{0}agrees {0}label")
 _LONG_ARC = 8
 
 
@@ -27,33 +27,40 @@ _LONG_ARC = 8
 class Calibrator:
     """A logistic model of whether head and label are both right.
 
-    Its witnesses are trees, named in `grades`: it sees whether each has the same arc, and how sure each was.
+    It consults the trees that `margin_bins` names: it sees whether each has the same arc, and how sure each was.
     """
 
-    grades: dict[str, Grades]
+    margin_bins: dict[str, MarginBins]
     templates: tuple[str, ...]
     weights: Weights
 
     def __post_init__(self) -> None:
-        if self.weights.n_classes != 1 or not set(Templates.compile(self.templates).atoms) <= set(_atoms(self.grades)):
-            raise ValueError("the calibrator does not fit its witnesses")
+        if self.weights.n_classes != 1 or not set(Templates.compile(self.templates).atoms) <= set(
+            _atoms(self.margin_bins)
+        ):
+            raise ValueError("the calibrator does not fit the trees that it consults")
 
     @staticmethod
     def train(
-        batch: Batch, trees: Trees, witnesses: Mapping[str, Trees], grades: dict[str, Grades], right: Mask, among: Mask
+        batch: Batch,
+        trees: Trees,
+        consulted: Mapping[str, Trees],
+        margin_bins: dict[str, MarginBins],
+        right: Mask,
+        among: Mask,
     ) -> "Calibrator":
-        own = (template.format(f"{i}.") for i in range(len(grades)) for template in _WITNESS_TEMPLATES)
+        own = (template.format(f"{i}.") for i in range(len(margin_bins)) for template in _CONSULTED_TEMPLATES)
         templates = (*_TEMPLATES, *own)
-        features = _features(templates, grades, batch, trees, witnesses)
-        return Calibrator(grades, templates, fit_probability(features[among], right[among]))
+        features = _features(templates, margin_bins, batch, trees, consulted)
+        return Calibrator(margin_bins, templates, fit_probability(features[among], right[among]))
 
-    def confidence(self, batch: Batch, trees: Trees, witnesses: Mapping[str, Trees]) -> Floats:
-        odds = self.weights.scorer().score_rows(_features(self.templates, self.grades, batch, trees, witnesses))
+    def confidence(self, batch: Batch, trees: Trees, consulted: Mapping[str, Trees]) -> Floats:
+        odds = self.weights.scorer().score_rows(_features(self.templates, self.margin_bins, batch, trees, consulted))
         return (1 / (1 + np.exp(-odds[:, 0].astype(np.float64).clip(-20, 20)))).astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
-class Queue:
+class BudgetQuantiles:
     """Ranks sentences by their mean doubt, against those of the held-out data.
 
     `doubts` rises, and splits the held-out words into equal shares. So a budget needs no look at the rest of the
@@ -64,14 +71,14 @@ class Queue:
 
     def __post_init__(self) -> None:
         if self.doubts.ndim != 1:
-            raise ValueError("a queue has one row of doubts")
+            raise ValueError("the budget's quantiles must be one row")
 
     @staticmethod
-    def learn(batch: Batch, confidence: Floats) -> "Queue":
+    def learn(batch: Batch, confidence: Floats) -> "BudgetQuantiles":
         doubts = _doubts(batch, confidence)[batch.sentence_of]
-        return Queue(np.quantile(doubts, np.arange(1, 200) / 200).astype(np.float32))
+        return BudgetQuantiles(np.quantile(doubts, np.arange(1, 200) / 200).astype(np.float32))
 
-    def need(self, batch: Batch, confidence: Floats) -> Floats:
+    def uncertainty_rank(self, batch: Batch, confidence: Floats) -> Floats:
         """For each word, the share of words whose sentences are more in doubt than its own: from 0, and below 1."""
         ahead = len(self.doubts) - np.searchsorted(self.doubts, _doubts(batch, confidence))
         return ((ahead + 0.5) / (len(self.doubts) + 1)).astype(np.float32)[batch.sentence_of]
@@ -81,20 +88,24 @@ def _doubts(batch: Batch, confidence: Floats) -> Floats:
     return (np.bincount(batch.sentence_of, 1 - confidence, batch.n_sentences) / batch.lengths).astype(np.float32)
 
 
-def _atoms(witnesses: Mapping[str, object]) -> list[str]:
-    return [*_ATOMS, *(f"{i}.{atom}" for i in range(len(witnesses)) for atom in _WITNESS_ATOMS)]
+def _atoms(consulted: Mapping[str, object]) -> list[str]:
+    return [*_ATOMS, *(f"{i}.{atom}" for i in range(len(consulted)) for atom in _CONSULTED_ATOMS)]
 
 
 def _features(
-    templates: Sequence[str], grades: Mapping[str, Grades], batch: Batch, trees: Trees, witnesses: Mapping[str, Trees]
+    templates: Sequence[str],
+    margin_bins: Mapping[str, MarginBins],
+    batch: Batch,
+    trees: Trees,
+    consulted: Mapping[str, Trees],
 ) -> Hashes:
     heads, upos = batch.head_indices(trees.heads), batch.upos.per_value(hash_exact).take(batch.upos.codes)
     votes, told = np.zeros(batch.n_words, np.uint32), []
-    for name, grade in grades.items():
-        witness = witnesses[name].renamed(trees.names)
-        agrees = (witness.heads == trees.heads) * (np.uint32(1) + (witness.labels == trees.labels))
+    for name, bins in margin_bins.items():
+        other = consulted[name].renamed(trees.names)
+        agrees = (other.heads == trees.heads) * (np.uint32(1) + (other.labels == trees.labels))
         votes = 3 * votes + agrees
-        told += [agrees, *grade.of(witness, slice(None))]
+        told += [agrees, *bins.of(other, slice(None))]
     rooted = heads < 0
     length = np.where(rooted, 0, (trees.heads - batch.ids).clip(-_LONG_ARC, _LONG_ARC)) + _LONG_ARC
     columns = [
@@ -107,7 +118,7 @@ def _features(
         votes.take(heads) * ~rooted,
         *told,
     ]
-    values, compiled = dict(zip(_atoms(grades), columns, strict=True)), Templates.compile(templates)
+    values, compiled = dict(zip(_atoms(margin_bins), columns, strict=True)), Templates.compile(templates)
     atoms = np.zeros((batch.n_words, len(compiled.atoms) + 1), np.uint32)
     for place, atom in enumerate(compiled.atoms, 1):
         atoms[:, place] = values[atom]

@@ -11,11 +11,11 @@ from nversion.config import Table
 from nversion.corpus.spelling import folded, is_punctuation
 from nversion.corpus.treebank import Treebank
 from nversion.parsers.transition.features import TagClasses
-from nversion.routing.rules import Rule, free_name, rule_of
+from nversion.routing.rules import Rule, free_name, parse_rule
 from nversion.scoring.metrics import count
 from nversion.specialize.cases import Case, cases_of
 from nversion.specialize.cross_validation import routed_words
-from nversion.specialize.examples import Study
+from nversion.specialize.examples import HeldOutExamples
 
 SHARED_ARBITER = "arbiter"
 
@@ -41,12 +41,12 @@ class Finding:
     cases: tuple[CaseCount, ...]
 
 
-def discover(study: Study, n_words: int, n_constructions: int, below: float) -> list[Finding]:
+def discover(examples: HeldOutExamples, n_words: int, n_constructions: int, below: float) -> list[Finding]:
     """The costliest words, then the costliest of the constructions that they leave, then all else that is in doubt.
 
     The rules share one arbiter, and pass it only the arcs whose confidence is `below` the bound.
     """
-    wrong = study.wrong(study.scene.base)
+    wrong = examples.wrong(examples.context.base)
     findings: list[Finding] = []
     names: set[str] = set()
 
@@ -54,20 +54,22 @@ def discover(study: Study, n_words: int, n_constructions: int, below: float) -> 
         table["name"] = free_name(table["name"], names)
         names.add(table["name"])
         bound = {"confidence": {"below": below}} if below < 1 else {}
-        findings.append(_finding(study, rule_of(table | bound | {"use": SHARED_ARBITER}), words & study.scored, wrong))
+        findings.append(
+            _finding(examples, parse_rule(table | bound | {"use": SHARED_ARBITER}), words & examples.scored, wrong)
+        )
 
     left = np.ones(len(wrong), np.bool_)
-    for table, words in _costliest(study, _word_tables(study, wrong, 4 * n_words), wrong, n_words):
+    for table, words in _costliest(examples, _word_tables(examples, wrong, 4 * n_words), wrong, n_words):
         add(table, words)
         left &= ~words
     for table, words in _costliest(
-        study, _construction_tables(study, wrong & left, n_constructions), wrong & left, n_constructions
+        examples, _construction_tables(examples, wrong & left, n_constructions), wrong & left, n_constructions
     ):
         add(table, words & left)
         left &= ~words
-    if len(study.scene.panel) > 1:
-        add({"name": "disputed", "disagree": True}, left & study.scene.disagreement)
-        left &= ~study.scene.disagreement
+    if len(examples.context.consulted) > 1:
+        add({"name": "disputed", "disagree": True}, left & examples.context.disagreement)
+        left &= ~examples.context.disagreement
     add({"name": "doubtful", "word": {}}, left)
     return findings
 
@@ -112,9 +114,9 @@ def _is_leaf(treebank: Treebank, words: Mask) -> bool:
     return count(words & ~has_dependent) >= _LEAF_SHARE * count(words) > 0
 
 
-def _word_tables(study: Study, wrong: Mask, most: int) -> Iterator[Table]:
-    batch, treebank = study.scene.batch, study.treebank
-    forms, heads = batch.form.map(folded), batch.head_indices(study.scene.base.heads)
+def _word_tables(examples: HeldOutExamples, wrong: Mask, most: int) -> Iterator[Table]:
+    batch, treebank = examples.context.batch, examples.treebank
+    forms, heads = batch.form.map(folded), batch.head_indices(examples.context.base.heads)
     for code in _commonest(forms.codes[wrong], most):
         yield _own_table(forms.values[code])
     closed = batch.upos.where(TagClasses.learn(treebank).closed.__contains__) & (heads >= 0)
@@ -129,8 +131,8 @@ def _word_tables(study: Study, wrong: Mask, most: int) -> Iterator[Table]:
             yield _phrase_table(form)
 
 
-def _construction_tables(study: Study, wrong: Mask, most: int) -> Iterator[Table]:
-    upos, base = study.scene.batch.upos, study.scene.base
+def _construction_tables(examples: HeldOutExamples, wrong: Mask, most: int) -> Iterator[Table]:
+    upos, base = examples.context.batch.upos, examples.context.base
     for code in _commonest((upos.codes.astype(np.int64) * len(base.names) + base.labels)[wrong], most):
         tag, label = upos.values[code // len(base.names)], base.names[code % len(base.names)]
         yield {"name": safe_name(f"{tag}-as-{label}"), "word": {"upos": tag, "deprel": label}}
@@ -141,13 +143,15 @@ def _commonest(codes: np.ndarray, most: int) -> list[int]:
     return distinct[np.argsort(-counts, kind="stable")[:most]].tolist()
 
 
-def _costliest(study: Study, tables: Iterator[Table], wrong: Mask, most: int) -> list[tuple[Table, Mask]]:
-    matched = [(table, routed_words(study.scene, [rule_of(table | {"use": SHARED_ARBITER})])) for table in tables]
+def _costliest(examples: HeldOutExamples, tables: Iterator[Table], wrong: Mask, most: int) -> list[tuple[Table, Mask]]:
+    matched = [
+        (table, routed_words(examples.context, [parse_rule(table | {"use": SHARED_ARBITER})])) for table in tables
+    ]
     matched.sort(key=lambda pair: -count(pair[1] & wrong))
     return [(table, words) for table, words in matched[:most] if count(words & wrong) >= _LEAST_ERRORS]
 
 
-def _finding(study: Study, rule: Rule, words: Mask, wrong: Mask) -> Finding:
-    cases, case_of = cases_of(study.treebank, words, _CASES_SHOWN)
+def _finding(examples: HeldOutExamples, rule: Rule, words: Mask, wrong: Mask) -> Finding:
+    cases, case_of = cases_of(examples.treebank, words, _CASES_SHOWN)
     counts = (CaseCount(case, count(case_of == i), count((case_of == i) & wrong)) for i, case in enumerate(cases))
     return Finding(rule, count(words), count(words & wrong), tuple(counts))

@@ -10,7 +10,7 @@ import numpy as np
 from nversion.arrays import Indices, Ints, Mask
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
-from nversion.routing.context import Scene
+from nversion.routing.context import ParseContext
 from nversion.scoring.metrics import Convention
 
 T = TypeVar("T")
@@ -20,21 +20,21 @@ Runner = Callable[[Sequence[Callable[[], T]]], list[T]]
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
-    """No parser that made a tree of `scene` had trained on its sentence. `folds` has each sentence's fold."""
+class HeldOutExamples:
+    """No parser that made a tree of `context` had trained on its sentence. `folds` has each sentence's fold."""
 
-    scene: Scene
+    context: ParseContext
     gold: Trees
     folds: Ints
     convention: Convention
 
     @cached_property
     def scored(self) -> Mask:
-        return self.convention.scored(self.scene.batch, self.gold)
+        return self.convention.scored(self.context.batch, self.gold)
 
     @property
     def treebank(self) -> Treebank:
-        return Treebank(self.scene.batch, self.gold)
+        return Treebank(self.context.batch, self.gold)
 
     def right(self, trees: Trees) -> Mask:
         return self.scored & self.convention.correct(self.gold, trees)
@@ -42,23 +42,25 @@ class Study:
     def wrong(self, trees: Trees) -> Mask:
         return self.scored & ~self.convention.correct(self.gold, trees)
 
-    def select(self, sentences: Indices | Mask) -> "Study":
-        gold = self.gold.take(self.scene.batch.words_of(sentences))
-        return Study(self.scene.select(sentences), gold, self.folds[sentences], self.convention)
+    def select(self, sentences: Indices | Mask) -> "HeldOutExamples":
+        gold = self.gold.take(self.context.batch.words_of(sentences))
+        return HeldOutExamples(self.context.select(sentences), gold, self.folds[sentences], self.convention)
 
     def fold_numbers(self) -> list[int]:
         return np.unique(self.folds).tolist()
 
 
-def on_sentences(scene: Scene, words: Mask, answer: Callable[[Scene, Mask], Trees], into: Trees | None = None) -> Trees:
+def on_sentences(
+    context: ParseContext, words: Mask, answer: Callable[[ParseContext, Mask], Trees], into: Trees | None = None
+) -> Trees:
     """The base tree, or `into`, with an answer for just the sentences that hold one of the words."""
-    sentences, trees = scene.batch.sentences_with(words), scene.base if into is None else into
+    sentences, trees = context.batch.sentences_with(words), context.base if into is None else into
     if sentences.all():
-        return answer(scene, words)
+        return answer(context, words)
     if not sentences.any():
         return trees
-    inside = scene.batch.words_of(sentences)
-    part = answer(scene.select(sentences), words[inside]).renamed(trees.names)
+    inside = context.batch.words_of(sentences)
+    part = answer(context.select(sentences), words[inside]).renamed(trees.names)
     heads, labels = trees.heads.copy(), trees.labels.copy()
     margins = np.zeros((len(trees), 2), np.float32) if trees.margins is None else trees.margins.copy()
     heads[inside], labels[inside], margins[inside] = (

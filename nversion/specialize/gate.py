@@ -12,7 +12,7 @@ from nversion.routing.rules import GENERAL, Rule
 from nversion.routing.swap import Answerer, Routed, swap
 from nversion.scoring.metrics import count
 from nversion.scoring.significance import by_sentence, sign_test
-from nversion.specialize.examples import Study
+from nversion.specialize.examples import HeldOutExamples
 
 # The chance of keeping any useless rule at all, shared out among those that were tried (Bonferroni).
 SIGNIFICANCE = 0.05
@@ -34,7 +34,7 @@ class Verdict:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The rules that stay, and the study as they route it."""
+    """The rules that stay, and the examples as they route them."""
 
     rules: tuple[Rule, ...]
     verdicts: tuple[Verdict, ...]
@@ -42,7 +42,7 @@ class Outcome:
 
 
 def gate(
-    study: Study,
+    examples: HeldOutExamples,
     tried: Sequence[Rule],
     standing: Sequence[Rule],
     forced: Collection[str],
@@ -55,13 +55,13 @@ def gate(
     """
 
     def route(rules: Sequence[Rule]) -> Routed:
-        return swap(study.scene, assign(study.scene, [*rules, *standing]), answer, single_root)
+        return swap(examples.context, assign(examples.context, [*rules, *standing]), answer, single_root)
 
     before, rules, verdicts = route([]).trees, list(tried), {}
     while True:
         routed = route(rules)
         for index, rule in enumerate(rules):
-            verdict = _judged(study, before, routed, index, SIGNIFICANCE / len(tried))
+            verdict = _judged(examples, before, routed, index, SIGNIFICANCE / len(tried))
             spared = verdict.verdict == "dropped" and rule.name in forced
             verdicts[rule.name] = replace(verdict, verdict="forced") if spared else verdict
         failed = [rule for rule in rules if verdicts[rule.name].verdict == "dropped"]
@@ -74,12 +74,12 @@ def gate(
         rules = [rule for rule in rules if rule.name not in dropped]
 
 
-def _judged(study: Study, before: Trees, routed: Routed, index: int, level: float) -> Verdict:
+def _judged(examples: HeldOutExamples, before: Trees, routed: Routed, index: int, level: float) -> Verdict:
     rule, words = routed.routes.rules[index], routed.rule_of == index
-    wrong = study.wrong(before) & words
-    fixed, broken = wrong & study.right(routed.trees), words & study.right(before) & study.wrong(routed.trees)
+    wrong = examples.wrong(before) & words
+    fixed, broken = wrong & examples.right(routed.trees), words & examples.right(before) & examples.wrong(routed.trees)
     # The arcs of one sentence stand or fall together, so it is sentences that are counted as trials.
-    gains = by_sentence(study.scene.batch, fixed) - by_sentence(study.scene.batch, broken)
+    gains = by_sentence(examples.context.batch, fixed) - by_sentence(examples.context.batch, broken)
     p = sign_test(int(np.count_nonzero(gains > 0)), int(np.count_nonzero(gains < 0)))
     passes = rule.use == GENERAL or (count(fixed) > count(broken) and p < level)
     counts = routed.routes.triggers[index], count(wrong), count(fixed), count(broken)

@@ -12,7 +12,7 @@ _QUANTILES = (0.01, 0.025, 0.05, 0.08, 0.12, 0.17, 0.23, 0.3, 0.4, 0.55, 0.75)
 
 
 @dataclass(frozen=True, eq=False)
-class Grades:
+class MarginBins:
     """`edges` has a row for head margins and one for label margins."""
 
     edges: Floats
@@ -21,19 +21,19 @@ class Grades:
         check_array(self.edges, np.float32, 2, None)
 
     @staticmethod
-    def none() -> "Grades":
-        return Grades(np.zeros((2, 0), np.float32))
+    def none() -> "MarginBins":
+        return MarginBins(np.zeros((2, 0), np.float32))
 
     @staticmethod
-    def learn(trees: Trees, spread: bool = False) -> "Grades":
-        """`spread` makes the grades equally common, for margins of words that are all in doubt."""
+    def learn(trees: Trees, spread: bool = False) -> "MarginBins":
+        """`spread` makes the bins equally common, for margins of words that are all in doubt."""
         if trees.margins is None or not len(trees):
-            return Grades.none()
+            return MarginBins.none()
         shares = np.linspace(0.1, 0.9, 9) if spread else _QUANTILES
-        return Grades(np.ascontiguousarray(np.quantile(trees.margins, shares, axis=0).T, np.float32))
+        return MarginBins(np.ascontiguousarray(np.quantile(trees.margins, shares, axis=0).T, np.float32))
 
     def of(self, trees: Trees, words: Indices | slice) -> tuple[Hashes, Hashes]:
-        """The grades of these words' head and label margins. Trees that have no margins get a middling one."""
+        """The bins of these words' head and label margins. Trees that have no margins get a middling one."""
         if trees.margins is None:
             middling = np.full(len(trees.heads[words]), self.edges.shape[1] * 2 // 3, np.uint32)
             return middling, middling

@@ -10,17 +10,17 @@ from nversion.corpus.trees import Trees
 from nversion.learning.ranking import fit_ranker
 from nversion.learning.weights import Weights
 from nversion.parsers.catalog import train_version
-from nversion.parsers.settings import Lesson, VersionSettings
+from nversion.parsers.settings import VersionSettings, VersionTask
 from nversion.parsers.version import Version
-from nversion.routing.context import Scene
+from nversion.routing.context import ParseContext
 from nversion.routing.routes import Routes
-from nversion.routing.rules import rule_of
+from nversion.routing.rules import parse_rule
 from nversion.routing.swap import swap
 from nversion.specialize.arbiter import default_templates
 from nversion.specialize.cases import Case, cases_of
 from nversion.specialize.examples import on_sentences
-from nversion.specialize.specialist import Assignment
-from nversion.specialize.vote_features import Testimony
+from nversion.specialize.specialist import SpecialistTask
+from nversion.specialize.vote_features import VoteFeatures
 
 MOST_CASES, LEAST_EXAMPLES = 6, 10
 
@@ -30,17 +30,17 @@ class WordParser:
     version: Version
 
     @property
-    def hears(self) -> Collection[str]:
+    def consults(self) -> Collection[str]:
         return ()
 
     @staticmethod
-    def train(assignment: Assignment, settings: VersionSettings, sentences: Mask | None = None) -> "WordParser":
-        treebank = assignment.study.treebank if sentences is None else assignment.study.treebank.select(sentences)
-        lesson = Lesson(treebank, assignment.scheme, assignment.name, assignment.seed, start=assignment.general)
-        return WordParser(train_version(settings, lesson))
+    def train(task: SpecialistTask, settings: VersionSettings, sentences: Mask | None = None) -> "WordParser":
+        treebank = task.examples.treebank if sentences is None else task.examples.treebank.select(sentences)
+        version_task = VersionTask(treebank, task.scheme, task.name, task.seed, start=task.general)
+        return WordParser(train_version(settings, version_task))
 
-    def answer(self, scene: Scene, words: Mask) -> Trees:
-        return self.version.parse(scene.batch, scene.kept)
+    def answer(self, context: ParseContext, words: Mask) -> Trees:
+        return self.version.parse(context.batch, context.kept)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class CaseParsers:
 
     cases: tuple[Case, ...]
     parsers: tuple[WordParser, ...]
-    testimony: Testimony
+    vote_features: VoteFeatures
     templates: tuple[str, ...]
     router: Weights
     single_root: bool
@@ -60,41 +60,41 @@ class CaseParsers:
     def __post_init__(self) -> None:
         if not len(self.cases) == len(self.parsers) == self.router.n_classes - 1:
             raise ValueError("the router does not fit its cases")
-        self.testimony.features(self.templates)
+        self.vote_features.features(self.templates)
 
     @property
-    def hears(self) -> Collection[str]:
-        return self.testimony.grades
+    def consults(self) -> Collection[str]:
+        return self.vote_features.margin_bins
 
     @staticmethod
-    def train(assignment: Assignment, settings: VersionSettings) -> "CaseParsers":
-        study, scene = assignment.study, assignment.study.scene
-        cases, case_of = cases_of(study.treebank, assignment.words, MOST_CASES, LEAST_EXAMPLES)
+    def train(task: SpecialistTask, settings: VersionSettings) -> "CaseParsers":
+        examples, context = task.examples, task.examples.context
+        cases, case_of = cases_of(examples.treebank, task.words, MOST_CASES, LEAST_EXAMPLES)
         parsers = tuple(
-            WordParser.train(assignment, settings, scene.batch.sentences_with(case_of == i)) for i in range(len(cases))
+            WordParser.train(task, settings, context.batch.sentences_with(case_of == i)) for i in range(len(cases))
         )
-        testimony, words = Testimony.learn(scene), np.flatnonzero(assignment.words & (study.gold.heads >= 0))
-        templates = testimony.templates(default_templates()["router"], scene.batch)
-        hashes = testimony.hashes(templates, scene, scene.base, words, scene.base.heads[words])
+        vote_features, words = VoteFeatures.learn(context), np.flatnonzero(task.words & (examples.gold.heads >= 0))
+        templates = vote_features.templates(default_templates()["router"], context.batch)
+        hashes = vote_features.hashes(templates, context, context.base, words, context.base.heads[words])
         right = np.where(case_of[words] < 0, len(cases), case_of[words])
         rows, rivals = np.nonzero(np.arange(len(cases) + 1) != right[:, None])
         router = fit_ranker(
-            hashes, (rows, right[rows]), (rows, rivals), len(cases) + 1, assignment.seed, testimony.are_votes(templates)
+            hashes, (rows, right[rows]), (rows, rivals), len(cases) + 1, task.seed, vote_features.are_votes(templates)
         )
-        return CaseParsers(tuple(cases), parsers, testimony, templates, router, assignment.scheme.single_root)
+        return CaseParsers(tuple(cases), parsers, vote_features, templates, router, task.scheme.single_root)
 
-    def answer(self, scene: Scene, words: Mask) -> Trees:
+    def answer(self, context: ParseContext, words: Mask) -> Trees:
         listed = np.flatnonzero(words)
-        hashes = self.testimony.hashes(self.templates, scene, scene.base, listed, scene.base.heads[listed])
-        return self.answer_as(scene, listed, self.router.scorer().score_rows(hashes).argmax(axis=1))
+        hashes = self.vote_features.hashes(self.templates, context, context.base, listed, context.base.heads[listed])
+        return self.answer_as(context, listed, self.router.scorer().score_rows(hashes).argmax(axis=1))
 
-    def answer_as(self, scene: Scene, words: Indices, cases: Indices) -> Trees:
+    def answer_as(self, context: ParseContext, words: Indices, cases: Indices) -> Trees:
         """The base tree with each word's arc from the parser of the given case."""
-        rules = tuple(rule_of({"name": "case", "word": {}, "use": str(i)}) for i in range(len(self.cases)))
-        case_of = np.full(scene.batch.n_words, -1, np.int32)
+        rules = tuple(parse_rule({"name": "case", "word": {}, "use": str(i)}) for i in range(len(self.cases)))
+        case_of = np.full(context.batch.n_words, -1, np.int32)
         case_of[words] = np.where(cases < len(rules), cases, -1)
 
         def answer(case: str, routed: Mask) -> Trees:
-            return on_sentences(scene, routed, self.parsers[int(case)].answer)
+            return on_sentences(context, routed, self.parsers[int(case)].answer)
 
-        return swap(scene, Routes(rules, case_of, ()), answer, self.single_root).trees
+        return swap(context, Routes(rules, case_of, ()), answer, self.single_root).trees

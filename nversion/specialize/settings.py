@@ -7,14 +7,14 @@ from typing import Literal
 from nversion.config import BadKey, Table, build, check_keys, checked, field_types
 from nversion.parsers.transition.settings import TransitionSettings
 from nversion.specialize.arbiter import Arbiter, default_templates
-from nversion.specialize.margin_bins import Grades
+from nversion.specialize.margin_bins import MarginBins
 from nversion.specialize.parsers import CaseParsers, WordParser
-from nversion.specialize.specialist import Assignment, Specialist, kind_of
-from nversion.specialize.vote_features import Testimony
+from nversion.specialize.specialist import Specialist, SpecialistTask, kind_of
+from nversion.specialize.vote_features import VoteFeatures
 
 Kind = Literal["arbiter", "parser", "cases"]
 
-_PARSER_KINDS: dict[str, Callable[[Assignment, TransitionSettings], Specialist]] = {
+_PARSER_KINDS: dict[str, Callable[[SpecialistTask, TransitionSettings], Specialist]] = {
     "parser": WordParser.train,
     "cases": CaseParsers.train,
 }
@@ -30,10 +30,10 @@ class ArbiterSettings:
     extra_features: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        Testimony({"any": Grades.none()}).check(self._templates())
+        VoteFeatures({"any": MarginBins.none()}).check(self._templates())
 
-    def train(self, assignment: Assignment) -> Specialist:
-        return Arbiter.train(assignment, self._templates())
+    def train(self, task: SpecialistTask) -> Specialist:
+        return Arbiter.train(task, self._templates())
 
     def _templates(self) -> tuple[str, ...]:
         return (*(self.features or default_templates()["head"]), *self.extra_features)
@@ -45,10 +45,8 @@ class ParserSettings:
     continues: bool
     parser: TransitionSettings
 
-    def train(self, assignment: Assignment) -> Specialist:
-        return _PARSER_KINDS[self.kind](
-            assignment if self.continues else replace(assignment, general=None), self.parser
-        )
+    def train(self, task: SpecialistTask) -> Specialist:
+        return _PARSER_KINDS[self.kind](task if self.continues else replace(task, general=None), self.parser)
 
 
 SpecialistSettings = ArbiterSettings | ParserSettings

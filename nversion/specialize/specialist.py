@@ -9,28 +9,28 @@ from nversion.config import Table
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
 from nversion.parsers.version import Version
-from nversion.routing.context import Scene
-from nversion.specialize.examples import Study
+from nversion.routing.context import ParseContext
+from nversion.specialize.examples import HeldOutExamples
 
 
 @runtime_checkable
 class Specialist(Protocol):
     @property
-    def hears(self) -> Collection[str]:
-        """The versions whose trees it needs in the scene."""
+    def consults(self) -> Collection[str]:
+        """The versions whose trees it needs in the context."""
         ...
 
-    def answer(self, scene: Scene, words: Mask) -> Trees:
-        """Valid trees that hold the scene's kept arcs. Only the arcs of `words`, and those below them, are used."""
+    def answer(self, context: ParseContext, words: Mask) -> Trees:
+        """Valid trees that hold the context's kept arcs. Only the arcs of `words`, and those below them, are used."""
         ...
 
 
 @dataclass(frozen=True, eq=False)
-class Assignment:
-    """`study` is the sub-corpus: each of its sentences has one of `words`. `general` is there to continue from."""
+class SpecialistTask:
+    """`examples` is the sub-corpus: each of its sentences has one of `words`. `general` is there to continue from."""
 
     name: str
-    study: Study
+    examples: HeldOutExamples
     words: Mask
     scheme: Scheme
     general: Version | None

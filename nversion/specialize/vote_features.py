@@ -15,22 +15,22 @@ from nversion.learning.attributes import label_hashes
 from nversion.learning.templates import MAX_TEMPLATES
 from nversion.parsers.arcs import ArcFeatures
 from nversion.parsers.nodes import fitted
-from nversion.routing.context import Scene
-from nversion.specialize.margin_bins import Grades
+from nversion.routing.context import ParseContext
+from nversion.specialize.margin_bins import MarginBins
 
 _ATOMS = ("origin", "votes", "is_base", "reversed", "head_votes", "doubt", "voted_label")
 _VERSION_ATOMS = ("proposes", "margin", "label_margin", "label")
 
 
 @dataclass(frozen=True, eq=False)
-class Testimony:
-    """The versions that are heard, with the grades of their margins. In a template, `v.` stands for each in turn."""
+class VoteFeatures:
+    """The versions that are consulted, with the bins of their margins. In a template, `v.` stands for each in turn."""
 
-    grades: dict[str, Grades]
+    margin_bins: dict[str, MarginBins]
 
     @staticmethod
-    def learn(scene: Scene) -> "Testimony":
-        return Testimony({name: Grades.learn(scene.parses[name]) for name in scene.panel})
+    def learn(context: ParseContext) -> "VoteFeatures":
+        return VoteFeatures({name: MarginBins.learn(context.parses[name]) for name in context.consulted})
 
     def templates(self, written: Iterable[str], batch: Batch) -> tuple[str, ...]:
         return fitted(self._spelled(written), batch)[:MAX_TEMPLATES] or ("votes",)
@@ -48,39 +48,39 @@ class Testimony:
             )
 
     def _spelled(self, written: Iterable[str]) -> tuple[str, ...]:
-        each = (re.sub(r"(?<!\S)v\.", f"v{i}.", template) for template in written for i in range(len(self.grades)))
+        each = (re.sub(r"(?<!\S)v\.", f"v{i}.", template) for template in written for i in range(len(self.margin_bins)))
         return tuple(dict.fromkeys(each))
 
     def features(self, templates: tuple[str, ...]) -> ArcFeatures:
-        return _compiled(templates, len(self.grades))
+        return _compiled(templates, len(self.margin_bins))
 
     def hashes(
         self,
         templates: tuple[str, ...],
-        scene: Scene,
+        context: ParseContext,
         tree: Trees,
         words: Indices,
         heads: Indices,
         origins: Indices | int = 0,
     ) -> Hashes:
         """The features of each word under each head, in the context of `tree`."""
-        batch, base = scene.batch, scene.base
+        batch, base = context.batch, context.base
         ids = batch.ids.take(words)
         # The root has no arc of its own, and the word's stands in for it.
         above = np.where(heads > 0, words - ids + heads, words)
-        extras = np.zeros((len(words), len(_ATOMS) + len(self.grades) * len(_VERSION_ATOMS)), np.uint32)
+        extras = np.zeros((len(words), len(_ATOMS) + len(self.margin_bins) * len(_VERSION_ATOMS)), np.uint32)
         votes, backwards, head_votes, voted = (np.zeros(len(words), np.uint32) for _ in range(4))
-        for i, (name, grades) in enumerate(self.grades.items()):
-            trees, column = scene.parses[name], len(_ATOMS) + i * len(_VERSION_ATOMS)
+        for i, (name, margin_bins) in enumerate(self.margin_bins.items()):
+            trees, column = context.parses[name], len(_ATOMS) + i * len(_VERSION_ATOMS)
             proposes, labels = trees.heads.take(words) == heads, label_hashes(trees).take(words)
             votes = 2 * votes + proposes
             backwards += trees.heads.take(above) == ids
             head_votes += (trees.heads == base.heads).take(above)
             voted = np.where(proposes & (voted == 0), labels, voted)
-            margins = (grade.take(words) for grade in grades.of(trees, slice(None)))
+            margins = (bins.take(words) for bins in margin_bins.of(trees, slice(None)))
             for offset, values in enumerate((proposes, *margins, labels)):
                 extras[:, column + offset] = values
-        doubt = 0 if scene.confidence is None else (scene.confidence.take(words) * 8).astype(np.uint32)
+        doubt = 0 if context.confidence is None else (context.confidence.take(words) * 8).astype(np.uint32)
         for column, values in enumerate(
             (origins, votes, base.heads.take(words) == heads, backwards, head_votes, doubt, voted)
         ):

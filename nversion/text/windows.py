@@ -40,7 +40,7 @@ def compiled(templates: tuple[str, ...], names: Sequence[str]) -> tuple[Hashes, 
 
 
 @dataclass(frozen=True, eq=False)
-class Question:
+class Instances:
     """The words to decide about, in rising order, among `rows`. No feature sees across one of the `bounds`."""
 
     rows: Rows
@@ -48,15 +48,15 @@ class Question:
     words: Ints
 
     @staticmethod
-    def about(rows: Rows, bounds: Ints, asked: Mask) -> "Question":
-        return Question(rows, bounds, np.flatnonzero(asked).astype(np.int32))
+    def about(rows: Rows, bounds: Ints, asked: Mask) -> "Instances":
+        return Instances(rows, bounds, np.flatnonzero(asked).astype(np.int32))
 
     def features(self, templates: tuple[str, ...]) -> Hashes:
         return _windows.features(*compiled(templates, self.rows.names), self.rows.values, self.bounds, self.words)
 
 
 @dataclass(frozen=True, eq=False)
-class Switch:
+class BinaryClassifier:
     """A linear classifier that says yes or no, and no where it has learned nothing."""
 
     templates: tuple[str, ...]
@@ -64,10 +64,10 @@ class Switch:
 
     @staticmethod
     def learn(
-        templates: tuple[str, ...], question: Question, answers: Mask, seed: int, eager: bool = False
-    ) -> "Switch":
+        templates: tuple[str, ...], instances: Instances, answers: Mask, seed: int, eager: bool = False
+    ) -> "BinaryClassifier":
         """`answers` has an entry for every row. An `eager` switch sees each yes twice, and so says it more readily."""
-        features, targets = question.features(templates), answers[question.words].astype(np.int32)
+        features, targets = instances.features(templates), answers[instances.words].astype(np.int32)
         learner = Perceptron(bits_for(features.size, 19), 2, _MARGIN, _DROPOUT, seed)
         random = np.random.default_rng(seed % 2**64)
         examples = np.arange(len(targets), dtype=np.int32).repeat(1 + eager * targets)
@@ -75,13 +75,13 @@ class Switch:
             learner.learn_rows(features, targets, random.permutation(examples))
         # Only the difference between the two classes matters, and one class is quicker to score.
         table = learner.averaged()
-        return Switch(templates, Weights.quantized(np.diff(table), 1))
+        return BinaryClassifier(templates, Weights.quantized(np.diff(table), 1))
 
     def check(self, names: Sequence[str]) -> None:
         compiled(self.templates, names)
         if self.weights.n_classes != 1:
             raise ValueError("a yes-or-no classifier must have one class")
 
-    def chosen(self, question: Question) -> Ints:
+    def chosen(self, instances: Instances) -> Ints:
         """The words for which the answer is yes."""
-        return question.words[self.weights.scorer().score_rows(question.features(self.templates))[:, 0] > 0]
+        return instances.words[self.weights.scorer().score_rows(instances.features(self.templates))[:, 0] > 0]

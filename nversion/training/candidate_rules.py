@@ -14,7 +14,7 @@ _LIKENESS = 0.8
 
 
 @dataclass(frozen=True)
-class Proposal:
+class CandidateRules:
     """`tables` has the settings of each new specialist. `asked` names the rules that the user wrote or asked for."""
 
     rules: tuple[Rule, ...] = ()
@@ -24,13 +24,13 @@ class Proposal:
     @staticmethod
     def of(
         files: Sequence[Patterns], known: Collection[str], general: object, taken: Collection[str] = ()
-    ) -> "Proposal":
+    ) -> "CandidateRules":
         """`known` are the versions and specialists that exist, `general` the general parser's settings, and `taken`
         the names of standing rules. A name that is neither known nor declared gets an arbiter."""
         declared: dict[str, Table] = {}
         for file in files:
             for name, table in file.specialists.items():
-                with file.document.blaming(f"specialist.{name}", f"specialist {name!r}"):
+                with file.toml_file.blaming(f"specialist.{name}", f"specialist {name!r}"):
                     if name in known:
                         raise NVersionError("a version or specialist has that name already; choose another")
                     specialist_settings(table, general)
@@ -43,9 +43,13 @@ class Proposal:
                     with file.blaming(rule):
                         remedy = f"For a new specialist, add the table [specialist.{rule.use}]"
                         raise BadKey("use", f"{unknown('version or specialist', rule.use, names)}. {remedy}")
-        return Proposal(tables=declared).plus((rule for file in files for rule in file.rules), known, taken, asked=True)
+        return CandidateRules(tables=declared).plus(
+            (rule for file in files for rule in file.rules), known, taken, asked=True
+        )
 
-    def plus(self, rules: Iterable[Rule], known: Collection[str], taken: Collection[str], asked: bool) -> "Proposal":
+    def plus(
+        self, rules: Iterable[Rule], known: Collection[str], taken: Collection[str], asked: bool
+    ) -> "CandidateRules":
         """With more rules after these, renamed where their names are in use."""
         names, added = {*taken, *(rule.name for rule in self.rules)}, []
         for rule in rules:

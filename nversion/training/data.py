@@ -12,26 +12,26 @@ from nversion.corpus.batch import Batch
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
-from nversion.formats.alignment import Follower
+from nversion.formats.alignment import AlignedReader
 from nversion.formats.decoding import Source, name_of
-from nversion.formats.reader import Reading, read
-from nversion.formats.scanned_chunk import Passage
+from nversion.formats.reader import ReadOptions, read
+from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.formats.treebanks import treebank_of
 from nversion.scoring.metrics import Convention
 
 
 @dataclass(frozen=True, eq=False)
-class Material:
-    """`base` has another tool's trees for the treebank. `passages` has its sentences as they were read."""
+class TrainingData:
+    """`base` has another tool's trees for the treebank. `scanned_chunks` has its sentences as they were read."""
 
     sources: tuple[str, ...]
     treebank: Treebank
     convention: Convention
     base: Trees | None
-    passages: tuple[Passage, ...]
+    scanned_chunks: tuple[ScannedChunk, ...]
 
     @staticmethod
-    def read(sources: Sequence[Source], reading: Reading, bases: Sequence[Source] = ()) -> "Material":
+    def read(sources: Sequence[Source], read_options: ReadOptions, bases: Sequence[Source] = ()) -> "TrainingData":
         """`bases` is empty, or has one file for each of the sources."""
         if not sources:
             raise NVersionError("no treebank was given")
@@ -39,37 +39,39 @@ class Material:
             raise NVersionError(
                 f"there are {len(sources)} treebank files, so give --base as often, not {len(bases)} times"
             )
-        passages, given = [], []
+        scanned_chunks, given = [], []
         for source, base in zip_longest(sources, bases):
-            follower = None if base is None else Follower(base, replace(reading, format=None))
-            for passage in read(source, reading):
-                faults = passage.arcs(partial=True)[1]
+            aligned_reader = None if base is None else AlignedReader(base, replace(read_options, format=None))
+            for scanned in read(source, read_options):
+                faults = scanned.arcs(partial=True)[1]
                 for fault in faults.values():
-                    reading.refuse(fault)
-                passages.append(passage.without(faults))
-                given += [follower.trees_for(passages[-1])] if follower else []
-            if follower:
-                follower.finish(name_of(source))
-        treebank = treebank_of(passages, reading, partial=True)
+                    read_options.refuse(fault)
+                scanned_chunks.append(scanned.without(faults))
+                given += [aligned_reader.trees_for(scanned_chunks[-1])] if aligned_reader else []
+            if aligned_reader:
+                aligned_reader.finish(name_of(source))
+        treebank = treebank_of(scanned_chunks, read_options, partial=True)
         names = [name_of(source) for source in sources]
         if not ((treebank.trees.heads >= 0) & (treebank.trees.labels >= 0)).any():
             raise NVersionError(f"{', '.join(names)}: no sentence has a HEAD filled in")
-        convention, trees = Convention.of(passages[0].dialect.format), Trees.join(given) if bases else None
-        return Material(tuple(Path(name).name for name in names), treebank, convention, trees, tuple(passages))
+        convention, trees = Convention.of(scanned_chunks[0].dialect.format), Trees.join(given) if bases else None
+        return TrainingData(
+            tuple(Path(name).name for name in names), treebank, convention, trees, tuple(scanned_chunks)
+        )
 
     @property
     def batch(self) -> Batch:
         return self.treebank.batch
 
-    def with_batch(self, batch: Batch) -> "Material":
+    def with_batch(self, batch: Batch) -> "TrainingData":
         return replace(self, treebank=Treebank(batch, self.treebank.trees))
 
-    def select(self, sentences: Indices | Mask) -> "Material":
+    def select(self, sentences: Indices | Mask) -> "TrainingData":
         base = None if self.base is None else self.base.take(self.batch.words_of(sentences))
-        return replace(self, treebank=self.treebank.select(sentences), base=base, passages=())
+        return replace(self, treebank=self.treebank.select(sentences), base=base, scanned_chunks=())
 
     def excerpt(self, sentences: Mask) -> bytes:
         """The chosen sentences as they were read, each ended by a blank line."""
-        ends = np.cumsum([passage.batch.n_sentences for passage in self.passages])
-        parts = zip(self.passages, np.split(sentences, ends[:-1]), strict=True)
-        return b"".join(text.rstrip(b"\n") + b"\n\n" for passage, own in parts if (text := passage.excerpt(own)))
+        ends = np.cumsum([scanned.batch.n_sentences for scanned in self.scanned_chunks])
+        parts = zip(self.scanned_chunks, np.split(sentences, ends[:-1]), strict=True)
+        return b"".join(text.rstrip(b"\n") + b"\n\n" for scanned, own in parts if (text := scanned.excerpt(own)))

@@ -1,4 +1,4 @@
-"""Training the versions, and stand-ins for them whose parses of unseen folds show what errors to expect."""
+"""Training the versions, and fold models for them whose parses of unseen folds show what errors to expect."""
 
 import math
 import zlib
@@ -16,7 +16,7 @@ from nversion.errors import NVersionError
 from nversion.learning.folds import fold_of
 from nversion.parallel.workers import Workers
 from nversion.parsers.catalog import train_version
-from nversion.parsers.settings import Lesson, VersionSettings
+from nversion.parsers.settings import VersionSettings, VersionTask
 from nversion.parsers.version import Version
 from nversion.routing.rules import GENERAL
 
@@ -27,22 +27,22 @@ Fitted = tuple[Version | None, Trees | None]
 
 
 @dataclass(frozen=True, eq=False)
-class Division:
+class Folds:
     """Each sentence's fold, and which sentences are `held` out."""
 
-    folds: Ints
+    of_sentence: Ints
     held: Mask
 
     @staticmethod
-    def of(treebank: Treebank, n_folds: int, words: int, sparing: bool) -> "Division":
+    def of(treebank: Treebank, n_folds: int, words: int, sparing: bool) -> "Folds":
         """Whole folds until they have so many words; or if `sparing`, a small part of the first."""
         batch = treebank.batch
         folds = fold_of(batch.n_sentences, n_folds)
         if not words or batch.n_sentences < 2:
-            return Division(folds, np.zeros(batch.n_sentences, np.bool_))
+            return Folds(folds, np.zeros(batch.n_sentences, np.bool_))
         if sparing:
-            return Division(folds, fold_of(batch.n_sentences, n_folds * math.ceil(_ONE_IN / n_folds)) == 0)
-        return Division(folds, folds <= np.searchsorted(np.cumsum(np.bincount(folds, batch.lengths)), words))
+            return Folds(folds, fold_of(batch.n_sentences, n_folds * math.ceil(_ONE_IN / n_folds)) == 0)
+        return Folds(folds, folds <= np.searchsorted(np.cumsum(np.bincount(folds, batch.lengths)), words))
 
 
 @dataclass(eq=False)
@@ -50,13 +50,13 @@ class Jackknife:
     """`parses` starts with the trees of the versions that we do not train, and ends with every version's.
 
     The trees are for the whole treebank, and are valid at least in the held sentences. `generals` has each fold's
-    stand-in for the general parser.
+    fold model for the general parser.
     """
 
     settings: Mapping[str, VersionSettings]
     treebank: Treebank
     scheme: Scheme
-    division: Division
+    folds: Folds
     seed: int
     parses: dict[str, Trees]
     finals: dict[str, Version] = field(default_factory=dict)
@@ -97,10 +97,8 @@ class Jackknife:
         for name in stage:
             revised = self.settings[name].revises
             if revised is not None and revised in self.settings and self.settings[name].revision == "weak":
-                lesson = replace(self._lesson(revised), name=f"a weak {revised}")
-                weak[name] = partial(
-                    _fit, self.settings[revised].weakened(), lesson, everything, everything, lesson.guide
-                )
+                task = replace(self._task(revised), name=f"a weak {revised}")
+                weak[name] = partial(_fit, self.settings[revised].weakened(), task, everything, everything, task.guide)
             elif revised is not None:
                 self._guides[name] = self.parses[revised]
         for name, (_, trees) in zip(weak, workers.run(list(weak.values())), strict=True):
@@ -109,21 +107,21 @@ class Jackknife:
 
     def _jobs(self, name: str, everywhere: bool, finals: bool, threads: int) -> dict[int | None, Callable[[], Fitted]]:
         """By fold, with the final version under None."""
-        settings, folds, held = self.settings[name], self.division.folds, self.division.held
-        lesson, guide = replace(self._lesson(name), threads=threads), self.parses.get(settings.revises or "")
+        settings, folds, held = self.settings[name], self.folds.of_sentence, self.folds.held
+        task, guide = replace(self._task(name), threads=threads), self.parses.get(settings.revises or "")
         if settings.trains_once and held.any() and not everywhere:
-            return {None: partial(_fit, settings, lesson, ~held, held, guide, keep=True)}
+            return {None: partial(_fit, settings, task, ~held, held, guide, keep=True)}
         jobs: dict[int | None, Callable[[], Fitted]] = {}
         if finals:
-            jobs[None] = partial(_fit, settings, lesson, folds >= 0, folds < 0, None, keep=True)
+            jobs[None] = partial(_fit, settings, task, folds >= 0, folds < 0, None, keep=True)
         for fold in np.unique(folds if everywhere else folds[held]).tolist():
-            own = replace(lesson, name=f"{name}, fold {fold + 1}")
+            own = replace(task, name=f"{name}, fold {fold + 1}")
             jobs[fold] = partial(_fit, settings, own, folds != fold, folds == fold, guide, keep=name == GENERAL)
         return jobs
 
-    def _lesson(self, name: str) -> Lesson:
+    def _task(self, name: str) -> VersionTask:
         seed = (self.seed + zlib.crc32(name.encode())) % 2**30
-        return Lesson(self.treebank, self.scheme, name, seed, self._guides.get(name))
+        return VersionTask(self.treebank, self.scheme, name, seed, self._guides.get(name))
 
     def _file(self, name: str, fold: int | None, version: Version | None, trees: Trees | None) -> None:
         if version is not None and fold is None:
@@ -134,19 +132,19 @@ class Jackknife:
             batch, trees = self.treebank.batch, trees.renamed(self.scheme.names)
             empty = replace(Trees.unknown(batch.n_words, trees.names), margins=np.zeros((batch.n_words, 2), np.float32))
             whole = self.parses.setdefault(name, empty)
-            words = batch.words_of(self.division.held if fold is None else self.division.folds == fold)
+            words = batch.words_of(self.folds.held if fold is None else self.folds.of_sentence == fold)
             whole.heads[words], whole.labels[words] = trees.heads, trees.labels
             if whole.margins is not None and trees.margins is not None:
                 whole.margins[words] = trees.margins
 
 
 def _fit(
-    settings: VersionSettings, lesson: Lesson, learned: Mask, parsed: Mask, guide: Trees | None, keep: bool = False
+    settings: VersionSettings, task: VersionTask, learned: Mask, parsed: Mask, guide: Trees | None, keep: bool = False
 ) -> Fitted:
     """Train on some sentences and parse others, for which `guide` has the trees to revise."""
-    batch = lesson.treebank.batch
-    own_guide = None if lesson.guide is None else lesson.guide.take(batch.words_of(learned))
-    version = train_version(settings, replace(lesson, treebank=lesson.treebank.select(learned), guide=own_guide))
+    batch = task.treebank.batch
+    own_guide = None if task.guide is None else task.guide.take(batch.words_of(learned))
+    version = train_version(settings, replace(task, treebank=task.treebank.select(learned), guide=own_guide))
     trees = None
     if parsed.any():
         trees = version.parse(batch.select(parsed), None, None if guide is None else guide.take(batch.words_of(parsed)))

@@ -8,7 +8,7 @@ from typing import Literal, TypeVar
 from nversion import defaults
 from nversion.combiners.settings import CombineSettings
 from nversion.combiners.votes import MAX_VOTERS
-from nversion.config import BadKey, Document, Table, build, check_keys, checked, find_file
+from nversion.config import BadKey, Table, TomlFile, build, check_keys, checked, find_file
 from nversion.errors import NVersionError, check_range, unknown
 from nversion.formats.decoding import read_toml
 from nversion.parsers.catalog import version_settings
@@ -53,7 +53,7 @@ class RouteSettings:
 class Recipe:
     """`inline` has the rules and specialists that the recipe itself spells out."""
 
-    document: Document
+    toml_file: TomlFile
     versions: dict[str, VersionSettings]
     combine: CombineSettings
     routes: RouteSettings
@@ -63,12 +63,12 @@ class Recipe:
     @staticmethod
     def read(name: str | os.PathLike[str]) -> "Recipe":
         """A file, or a shipped recipe by name."""
-        return Recipe.parse(Document(str(name), read_toml(find_file(name, "specialists", "recipe"))))
+        return Recipe.parse(TomlFile(str(name), read_toml(find_file(name, "specialists", "recipe"))))
 
     @staticmethod
-    def parse(document: Document) -> "Recipe":
-        top = document.load()
-        with document.blaming():
+    def parse(toml_file: TomlFile) -> "Recipe":
+        top = toml_file.load()
+        with toml_file.blaming():
             check_keys(top, ("version", "combine", "specialists", "training", *PATTERN_KEYS))
             tables = named_tables(top, "version")
             if GENERAL not in tables:
@@ -77,24 +77,24 @@ class Recipe:
                 raise NVersionError(f"a recipe can have at most {MAX_VOTERS} versions")
         versions = {}
         for name in dict.fromkeys([GENERAL, *tables]):
-            with document.blaming(f"version.{name}", f"version {name!r}"):
+            with toml_file.blaming(f"version.{name}", f"version {name!r}"):
                 versions[name] = version_settings(tables[name])
         return Recipe(
-            document,
+            toml_file,
             versions,
-            _settings(document, top, "combine", CombineSettings)
+            _settings(toml_file, top, "combine", CombineSettings)
             if "combine" in top
             else CombineSettings(method="none"),
-            _settings(document, top, "specialists", RouteSettings),
-            _settings(document, top, "training", TrainingSettings),
-            Patterns.within(document, top),
+            _settings(toml_file, top, "specialists", RouteSettings),
+            _settings(toml_file, top, "training", TrainingSettings),
+            Patterns.within(toml_file, top),
         )
 
     def check(self, supplied: tuple[str, ...] = ()) -> None:
         """Refuse names that lead nowhere. `supplied` are the caller's own versions."""
         names = self.names(supplied)
         for name, settings in self.versions.items():
-            with self.document.blaming(f"version.{name}", f"version {name!r}"):
+            with self.toml_file.blaming(f"version.{name}", f"version {name!r}"):
                 if settings.revises not in (None, *names):
                     raise BadKey("revises", unknown("version", settings.revises or "", names))
                 chain = [name]
@@ -102,7 +102,7 @@ class Recipe:
                     if revised in chain:
                         raise BadKey("revises", f"revises goes round in a circle: {', '.join([*chain, revised])}")
                     chain.append(revised)
-        with self.document.blaming("combine", "[combine]"):
+        with self.toml_file.blaming("combine", "[combine]"):
             self.combine.voters(names)
 
     def names(self, supplied: tuple[str, ...] = ()) -> tuple[str, ...]:
@@ -112,10 +112,10 @@ class Recipe:
         """The recipe's own rules, then those of the file that it names, which may lie beside it."""
         if self.routes.patterns is None:
             return [self.inline]
-        beside = Path(self.document.source).parent / self.routes.patterns
+        beside = Path(self.toml_file.source).parent / self.routes.patterns
         if os.path.isfile(beside):
             return [self.inline, Patterns.read(beside)]
-        with self.document.blaming("specialists"):
+        with self.toml_file.blaming("specialists"):
             try:
                 find_file(self.routes.patterns, "patterns", "pattern file")
             except NVersionError as error:
@@ -123,6 +123,6 @@ class Recipe:
         return [self.inline, Patterns.read(self.routes.patterns)]
 
 
-def _settings(document: Document, top: Table, header: str, kind: type[T]) -> T:
-    with document.blaming(header, f"[{header}]"):
+def _settings(toml_file: TomlFile, top: Table, header: str, kind: type[T]) -> T:
+    with toml_file.blaming(header, f"[{header}]"):
         return build(kind, checked(header, top.get(header, {}), dict))

@@ -7,23 +7,23 @@ from nversion import progress
 from nversion.arrays import Mask
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, warn
-from nversion.model.external import BaseFile, OwnVersion
-from nversion.model.trained import Trained
+from nversion.model.external import ExternalTrees, ExternalVersion
+from nversion.model.trained import TrainedModel
 from nversion.parallel.workers import Workers
 from nversion.parsers.settings import VersionSettings
 from nversion.parsers.version import Version
 from nversion.routing.patterns import Patterns
-from nversion.routing.rules import GENERAL, free_name, rule_of
+from nversion.routing.rules import GENERAL, free_name, parse_rule
 from nversion.scoring.metrics import share
-from nversion.specialize.confidence import Assurance
-from nversion.specialize.cross_validation import Rehearsal
+from nversion.specialize.confidence import ConfidenceModel
+from nversion.specialize.cross_validation import SpecialistCrossValidation
 from nversion.specialize.discovery import SHARED_ARBITER, Finding, discover, safe_name, word_table
-from nversion.specialize.examples import Study
+from nversion.specialize.examples import HeldOutExamples
 from nversion.specialize.gate import Verdict, gate
 from nversion.specialize.settings import specialist_settings
-from nversion.training.candidate_rules import Proposal
-from nversion.training.data import Material
-from nversion.training.held_out import HeldOut, held_out_for
+from nversion.training.candidate_rules import CandidateRules
+from nversion.training.data import TrainingData
+from nversion.training.held_out import HeldOutParses, held_out_for
 from nversion.training.recipe import Recipe, RouteSettings
 
 # Any two corpora share a few short sentences. Past this share, a specialist would be judged on what it has learned.
@@ -31,92 +31,108 @@ _TOLERATED_OVERLAP = 0.1
 
 
 def add_specialists(
-    model: Trained,
-    material: Material,
+    model: TrainedModel,
+    data: TrainingData,
     files: Sequence[Patterns],
     words: Sequence[str],
     discovery: bool,
     force: bool,
     seed: int,
     workers: Workers,
-) -> Trained:
+) -> TrainedModel:
     """The model with new routes before its own. Nothing that it has is changed."""
     if not (files or words or discovery):
         raise NVersionError("name what to train a specialist for, with --word, --patterns or --discover")
     taken = [rule.name for rule in model.patterns.rules]
-    proposal = Proposal.of(files, model.names, _general_settings(model), taken)
+    candidates = CandidateRules.of(files, model.names, _general_settings(model), taken)
     for word in words:
-        use = free_name(safe_name(word), [*model.names, *proposal.tables])
-        rule = rule_of(word_table(material.treebank, word) | {"use": use})
-        proposal = proposal.plus([rule], model.names, taken, asked=True)
-    held = held_out_for(model, material, seed, workers)
-    model, study = studied(model, held)
+        use = free_name(safe_name(word), [*model.names, *candidates.tables])
+        rule = parse_rule(word_table(data.treebank, word) | {"use": use})
+        candidates = candidates.plus([rule], model.names, taken, asked=True)
+    held = held_out_for(model, data, seed, workers)
+    model, examples = calibrate(model, held)
     if discovery:
-        proposal = with_discoveries(model, study, proposal, Recipe.parse(model.recipe).routes)
-    return with_routes(model, held, study, proposal, force, seed, workers)
+        candidates = with_discoveries(model, examples, candidates, Recipe.parse(model.recipe).routes)
+    return train_and_gate(model, held, examples, candidates, force, seed, workers)
 
 
-def studied(model: Trained, held: HeldOut) -> tuple[Trained, Study]:
+def calibrate(model: TrainedModel, held: HeldOutParses) -> tuple[TrainedModel, HeldOutExamples]:
     """The held-out parses combined and given confidences, and the model with a calibrator if it had none."""
-    study = held.study(model.choice, model.panel, model.scheme, model.convention)[0]
-    if not study.scored.any():
+    examples = held.examples(model.tuned, model.consulted, model.scheme, model.convention)[0]
+    if not examples.scored.any():
         raise NVersionError("no held-out word has a gold head; give more annotated sentences")
     with progress.task("calibrating"):
-        assurance = model.assurance or Assurance.train(study)
-        return replace(model, assurance=assurance), assurance.rehearsed(study)
+        confidence_model = model.confidence_model or ConfidenceModel.train(examples)
+        return replace(model, confidence_model=confidence_model), confidence_model.out_of_fold_confidences(examples)
 
 
-def findings(study: Study, settings: RouteSettings) -> list[Finding]:
+def findings(examples: HeldOutExamples, settings: RouteSettings) -> list[Finding]:
     with progress.task("finding the hard words"):
-        return discover(study, settings.words, settings.constructions, settings.below)
+        return discover(examples, settings.words, settings.constructions, settings.below)
 
 
-def with_discoveries(model: Trained, study: Study, proposal: Proposal, settings: RouteSettings) -> Proposal:
+def with_discoveries(
+    model: TrainedModel, examples: HeldOutExamples, candidates: CandidateRules, settings: RouteSettings
+) -> CandidateRules:
     use = free_name(SHARED_ARBITER, model.names)
-    rules = (finding.rule.changed(use=use) for finding in findings(study, settings))
-    return proposal.plus(rules, model.names, [rule.name for rule in model.patterns.rules], asked=False)
+    rules = (finding.rule.changed(use=use) for finding in findings(examples, settings))
+    return candidates.plus(rules, model.names, [rule.name for rule in model.patterns.rules], asked=False)
 
 
-def with_routes(
-    model: Trained, held: HeldOut, study: Study, proposal: Proposal, force: bool, seed: int, workers: Workers
-) -> Trained:
-    standing, new = model.patterns.rules, proposal.new_specialists
-    tables = model.patterns.specialists | {name: proposal.tables[name] for name in new}
-    has_studied = model.studied.among(study.scene.batch).mean() > _TOLERATED_OVERLAP
-    rehearsed = [*new, *(model.specialists if has_studied else ())]
+def train_and_gate(
+    model: TrainedModel,
+    held: HeldOutParses,
+    examples: HeldOutExamples,
+    candidates: CandidateRules,
+    force: bool,
+    seed: int,
+    workers: Workers,
+) -> TrainedModel:
+    standing, new = model.patterns.rules, candidates.new_specialists
+    tables = model.patterns.specialists | {name: candidates.tables[name] for name in new}
+    has_seen = model.specialized_on.among(examples.context.batch).mean() > _TOLERATED_OVERLAP
+    cross_validated = [*new, *(model.specialists if has_seen else ())]
     general = _general_settings(model)
     generals: dict[int | None, Version] = {None: model.ensemble.versions[GENERAL]}
     generals.update(held.generals.items())
-    rehearsal = Rehearsal(study, model.scheme, generals, seed, workers.run)
-    settings = {name: specialist_settings(tables[name], general) for name in rehearsed}
+    cross_validation = SpecialistCrossValidation(examples, model.scheme, generals, seed, workers.run)
+    settings = {name: specialist_settings(tables[name], general) for name in cross_validated}
     with progress.task("training specialists"):
-        rehearsal.prepare(settings, [*proposal.rules, *standing], new)
-    trained = {name: specialist for name in new if (specialist := rehearsal.specialist(name)) is not None}
+        cross_validation.prepare(settings, [*candidates.rules, *standing], new)
+    trained = {name: specialist for name in new if (specialist := cross_validation.specialist(name)) is not None}
 
     def answer(name: str, words: Mask) -> Trees:
-        return rehearsal.answer(name, words) if name in rehearsed else model.answer(study.scene, name, words)
+        return (
+            cross_validation.answer(name, words)
+            if name in cross_validated
+            else model.answer(examples.context, name, words)
+        )
 
-    forced = {rule.name for rule in proposal.rules if force and rule.use in (*model.names, *trained)} & proposal.asked
+    forced = {
+        rule.name for rule in candidates.rules if force and rule.use in (*model.names, *trained)
+    } & candidates.asked
     with progress.task("judging the rules"):
-        outcome = gate(study, proposal.rules, standing, forced, answer, model.scheme.single_root)
-    _tell_failures([verdict for verdict in outcome.verdicts if verdict.rule in proposal.asked])
-    used, tried = {rule.use for rule in outcome.rules}, {rule.name for rule in proposal.rules}
-    verdicts = (*outcome.verdicts, *(verdict for verdict in model.record.verdicts if verdict.rule not in tried))
+        outcome = gate(examples, candidates.rules, standing, forced, answer, model.scheme.single_root)
+    _tell_failures([verdict for verdict in outcome.verdicts if verdict.rule in candidates.asked])
+    used, tried = {rule.use for rule in outcome.rules}, {rule.name for rule in candidates.rules}
+    verdicts = (*outcome.verdicts, *(verdict for verdict in model.report.verdicts if verdict.rule not in tried))
     base_las, final_las = (
-        share(study.right(trees), study.scored) for trees in (study.scene.base, outcome.routed.trees)
+        share(examples.right(trees), examples.scored) for trees in (examples.context.base, outcome.routed.trees)
     )
     return replace(
         model,
-        rules=Patterns.of(outcome.rules, {name: tables[name] for name in tables if name in used}).document.text,
+        rules=Patterns.of(outcome.rules, {name: tables[name] for name in tables if name in used}).toml_file.text,
         specialists={name: each for name, each in (model.specialists | trained).items() if name in used},
-        studied=model.studied.plus(study.scene.batch) if used & set(trained) else model.studied,
-        assurance=model.assurance and model.assurance.with_routes(study, outcome.routed),
-        record=replace(model.record, verdicts=verdicts, base_las=base_las, final_las=final_las),
+        specialized_on=model.specialized_on.plus(examples.context.batch)
+        if used & set(trained)
+        else model.specialized_on,
+        confidence_model=model.confidence_model and model.confidence_model.with_routes(examples, outcome.routed),
+        report=replace(model.report, verdicts=verdicts, base_las=base_las, final_las=final_las),
     )
 
 
-def _general_settings(model: Trained) -> VersionSettings | None:
-    is_ours = not isinstance(model.ensemble.versions[GENERAL], BaseFile | OwnVersion)
+def _general_settings(model: TrainedModel) -> VersionSettings | None:
+    is_ours = not isinstance(model.ensemble.versions[GENERAL], ExternalTrees | ExternalVersion)
     return Recipe.parse(model.recipe).versions[GENERAL] if is_ours else None
 
 

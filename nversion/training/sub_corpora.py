@@ -10,81 +10,83 @@ from nversion.arrays import Indices, Mask
 from nversion.errors import NVersionError
 from nversion.formats.conversion import SUFFIXES
 from nversion.formats.output import writing
-from nversion.model.trained import Trained
+from nversion.model.trained import TrainedModel
 from nversion.parallel.workers import Workers
-from nversion.routing.context import Scene
+from nversion.routing.context import ParseContext
 from nversion.routing.patterns import Patterns
-from nversion.routing.rules import Rule, free_name, rule_of
+from nversion.routing.rules import Rule, free_name, parse_rule
 from nversion.scoring.metrics import count
 from nversion.specialize.cases import cases_of
 from nversion.specialize.cross_validation import routed_words
 from nversion.specialize.discovery import safe_name, word_table
-from nversion.specialize.examples import Study
+from nversion.specialize.examples import HeldOutExamples
 from nversion.specialize.parsers import LEAST_EXAMPLES, MOST_CASES
-from nversion.training.data import Material
+from nversion.training.data import TrainingData
 from nversion.training.held_out import held_out_for
 from nversion.training.recipe import Recipe
-from nversion.training.specialists import studied
-from nversion.training.trainer import Training
+from nversion.training.specialists import calibrate
+from nversion.training.trainer import Trainer
 
 
-def rules_for(material: Material, files: Sequence[str], words: Sequence[str]) -> list[Rule]:
+def rules_for(data: TrainingData, files: Sequence[str], words: Sequence[str]) -> list[Rule]:
     if not files and not words:
         raise NVersionError("name what to extract a sub-corpus for, with --word or --patterns")
     rules = [rule for file in files for rule in Patterns.read(file).rules]
-    return [*rules, *(rule_of(word_table(material.treebank, word) | {"use": safe_name(word)}) for word in words)]
+    return [*rules, *(parse_rule(word_table(data.treebank, word) | {"use": safe_name(word)}) for word in words)]
 
 
-def study_of(material: Material, model: Trained | Recipe, seed: int, workers: Workers) -> tuple[Study, Indices]:
+def held_out_examples(
+    data: TrainingData, model: TrainedModel | Recipe, seed: int, workers: Workers
+) -> tuple[HeldOutExamples, Indices]:
     """Held-out parses by a model, or by a recipe that is trained for the purpose; and which sentences they are of."""
-    if isinstance(model, Trained):
-        held = held_out_for(model, material, seed, workers)
-        return studied(model, held)[1], held.places
+    if isinstance(model, TrainedModel):
+        held = held_out_for(model, data, seed, workers)
+        return calibrate(model, held)[1], held.places
     recipe = replace(model, routes=replace(model.routes, discover=True))
-    trained, folds, _ = Training(recipe, seed=seed, workers=workers).prepare(material)
+    trained, folds, _ = Trainer(recipe, seed=seed, workers=workers).prepare(data)
     assert folds is not None
-    return studied(trained, folds)[1], folds.places
+    return calibrate(trained, folds)[1], folds.places
 
 
 def sub_corpora(
-    material: Material, rules: Sequence[Rule], by_case: bool, model: Trained | Recipe, seed: int, workers: Workers
+    data: TrainingData, rules: Sequence[Rule], by_case: bool, model: TrainedModel | Recipe, seed: int, workers: Workers
 ) -> Iterator[tuple[str, Mask]]:
     """A name and the sentences, for each rule or for each of its cases. Parsers run only if a rule needs them."""
     if any(rule.trigger.needs_tree or rule.needs_parses for rule in rules):
-        study, places = study_of(material, model, seed, workers)
-        scene, gold = study.scene, study.treebank
+        examples, places = held_out_examples(data, model, seed, workers)
+        context, gold = examples.context, examples.treebank
     else:
-        gold, places = material.treebank, np.arange(material.batch.n_sentences)
+        gold, places = data.treebank, np.arange(data.batch.n_sentences)
         # Such a rule picks the same words whatever the tree, which only says whose case it is.
-        scene = Scene(gold.batch, gold.trees)
+        context = ParseContext(gold.batch, gold.trees)
     for rule in rules:
-        words = routed_words(scene, [rule])
+        words = routed_words(context, [rule])
         groups = {rule.name: words}
         if by_case:
             cases, case_of = cases_of(gold, words, MOST_CASES, LEAST_EXAMPLES)
             names = (".".join(filter(None, [rule.name, case.label, case.head_tag, case.side])) for case in cases)
             groups = {safe_name(name): case_of == i for i, name in enumerate(names)}
         for name, chosen in groups.items():
-            yield name, np.isin(np.arange(material.batch.n_sentences), places[gold.batch.sentences_with(chosen)])
+            yield name, np.isin(np.arange(data.batch.n_sentences), places[gold.batch.sentences_with(chosen)])
 
 
 def write_sub_corpora(
-    material: Material, found: Iterable[tuple[str, Mask]], output: Path | None
+    data: TrainingData, found: Iterable[tuple[str, Mask]], output: Path | None
 ) -> list[tuple[str, int]]:
     """Where each went, and how many sentences it has. One alone can go to a file, or to standard output."""
     named: dict[str, Mask] = {}
     for name, sentences in found:
         named[free_name(name, named)] = sentences
     if not any(sentences.any() for sentences in named.values()):
-        raise NVersionError(f"{', '.join(material.sources)}: no word matches, or none has {LEAST_EXAMPLES} of one case")
+        raise NVersionError(f"{', '.join(data.sources)}: no word matches, or none has {LEAST_EXAMPLES} of one case")
     targets = dict.fromkeys(named, output)
     if output is not None and output != Path("-") and (len(named) > 1 or output.is_dir() or not output.suffix):
         output.mkdir(parents=True, exist_ok=True)
-        suffix = next(suffix for suffix, format in SUFFIXES.items() if format == material.passages[0].dialect.format)
+        suffix = next(suffix for suffix, format in SUFFIXES.items() if format == data.scanned_chunks[0].dialect.format)
         targets = {name: output / (name + suffix) for name in named}
     elif len(named) > 1:
         raise NVersionError(f"there are {len(named)} sub-corpora; name a folder for them with -o")
     for name, sentences in named.items():
         with writing(targets[name]) as file:
-            file.write(material.excerpt(sentences))
+            file.write(data.excerpt(sentences))
     return [(str(targets[name] or name), count(sentences)) for name, sentences in named.items()]

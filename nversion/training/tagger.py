@@ -18,21 +18,21 @@ from nversion.text.tag.linear import train_tagger
 from nversion.text.tagger import TAG_COLUMNS, Tagger
 from nversion.training.recipe import Recipe
 
-Trainer = Callable[..., Tagger]
+TaggerTrainer = Callable[..., Tagger]
 
 
-def tagger_trainer(recipe: Recipe, seed: int, threads: int) -> Trainer:
+def tagger_trainer(recipe: Recipe, seed: int, threads: int) -> TaggerTrainer:
     encoder = next((settings for settings in recipe.versions.values() if isinstance(settings, EncoderSettings)), None)
     if encoder is not None and recipe.training.tagger != "linear":
         return partial(train_encoder_tagger, settings=encoder, seed=seed, threads=threads)
     if recipe.training.tagger == "encoder":
-        with recipe.document.blaming("training"):
+        with recipe.toml_file.blaming("training"):
             raise NVersionError('tagger = "encoder" needs a version with system = "encoder"')
     return partial(train_tagger, seed=seed)
 
 
-def tag_out_of_fold(trainer: Trainer, batch: Batch, n_folds: int, workers: Workers) -> tuple[Tagger, Batch]:
-    """The tagger, and the batch with each fold's tags from a stand-in that has not seen it."""
+def tag_out_of_fold(trainer: TaggerTrainer, batch: Batch, n_folds: int, workers: Workers) -> tuple[Tagger, Batch]:
+    """The tagger, and the batch with each fold's tags from a fold model that has not seen it."""
     if batch.n_sentences < 2:
         return trainer(batch), batch
     folds = fold_of(batch.n_sentences, n_folds)
@@ -48,5 +48,5 @@ def retagged(tagger: Tagger, batch: Batch) -> Batch:
     return tagger.tag(replace(batch, **dict.fromkeys(TAG_COLUMNS, Column.blank(batch.n_words))))  # type: ignore[arg-type]
 
 
-def _tag_fold(trainer: Trainer, batch: Batch, inside: Mask, fold: int) -> Batch:
+def _tag_fold(trainer: TaggerTrainer, batch: Batch, inside: Mask, fold: int) -> Batch:
     return retagged(trainer(batch.select(~inside), name=f"tagger, fold {fold + 1}"), batch.select(inside))

@@ -6,7 +6,7 @@ import pytest
 import nversion
 from tests import processes
 
-FOLDERS = "corpus scoring learning parsers text combine routing specialize pipeline report api commands"
+FOLDERS = "corpus parallel formats scoring learning parsers text combiners routing specialize model parsing training report api commands"
 PACKAGE = Path(nversion.__file__).parent
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from nversion.combiners.combiner import Combiner, NoCombination
 from nversion.combiners.oracle import oracle
 from nversion.combiners.splitting import ByDirection, ByLength, ByPosition, ByRanges
-from nversion.combiners.tuning_set import Choice
+from nversion.combiners.tuning_set import TunedCombiner
 from nversion.combiners.voting import Voting
 from nversion.corpus.batch import MAX_WORDS
 from nversion.corpus.trees import Trees, are_trees
@@ -173,7 +173,7 @@ def test_a_forest_needs_the_first_voter_or_a_majority():
     [
         lambda: ByPosition(3, first=2),
         lambda: ByLength(-1),
-        lambda: Choice(("general",), ByLength(1), ""),
+        lambda: TunedCombiner(("general",), ByLength(1), ""),
         lambda: ByRanges("position", (3, 3), (0, 1, 0)),
         lambda: ByRanges("position", (3,), (0,)),
         lambda: Voting("mst", (1.0, float("nan"))),

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 from nversion.errors import NVersionError, NVersionWarning
 from nversion.formats import decoding
-from nversion.formats.alignment import Follower
-from nversion.formats.reader import STRICT, Reading, in_memory, read
+from nversion.formats.alignment import AlignedReader
+from nversion.formats.reader import STRICT, ReadOptions, in_memory, read
 
 
 def malt(*sentences):
@@ -18,10 +18,10 @@ def conllu(*sentences):
     return "".join(f"# text\n{words}\n" for words in rows)
 
 
-def follow(leader, other, reading=STRICT):
-    follower = Follower(in_memory(other, "other"), reading)
-    parts = [follower.trees_for(passage) for passage in read(in_memory(leader, "leader"), reading)]
-    follower.finish("leader")
+def follow(leader, other, read_options=STRICT):
+    aligned_reader = AlignedReader(in_memory(other, "other"), read_options)
+    parts = [aligned_reader.trees_for(scanned) for scanned in read(in_memory(leader, "leader"), read_options)]
+    aligned_reader.finish("leader")
     return [label for part in parts for label in part.label_column().strings()]
 
 
@@ -60,7 +60,7 @@ def test_other_spellings_of_a_word_are_the_same_word():
 @pytest.mark.parametrize("bad", "abc")
 def test_skipped_sentences_keep_the_files_in_step(monkeypatch, block, bad):
     monkeypatch.setattr(decoding, "BLOCK_BYTES", block)
-    good, lenient = conllu("z", "a", "b", "c"), Reading(skip_bad=True)
+    good, lenient = conllu("z", "a", "b", "c"), ReadOptions(skip_bad=True)
     malformed, cyclic = good.replace(f"1\t{bad}", f"7\t{bad}"), good.replace(f"0\t{bad}", f"1\t{bad}")
     with pytest.warns(NVersionWarning, match="skipped"):
         assert follow(malformed, good, lenient) == list("zabc".replace(bad, ""))

@@ -13,7 +13,7 @@ from nversion.corpus.column import Column
 from nversion.errors import NVersionError
 from nversion.formats import _table, decoding
 from nversion.formats.dialect import CONLL_CELLS, MALT_TAB
-from nversion.formats.reader import Reading, in_memory, read
+from nversion.formats.reader import ReadOptions, in_memory, read
 from nversion.formats.treebanks import treebank_of
 from tests import trees
 
@@ -72,39 +72,41 @@ def as_text(sentences, gap="\n"):
 def test_sound_files_are_read_cell_for_cell_and_written_back(sentences, block_bytes, end, gap):
     text = as_text(sentences, gap)
     with mock.patch.object(decoding, "BLOCK_BYTES", block_bytes):
-        passages = list(read(in_memory(text.replace("\n", end))))
+        scanned_chunks = list(read(in_memory(text.replace("\n", end))))
     words = [row for rows in sentences for row in rows if row[0].isdigit()]
     for index, name in enumerate(CONLL_CELLS):
-        assert Column.join([passage.column(name) for passage in passages]).strings() == [row[index] for row in words]
+        assert Column.join([scanned.column(name) for scanned in scanned_chunks]).strings() == [
+            row[index] for row in words
+        ]
     lines = text.split("\n")
-    assert [lines[line - 1].split("\t") for passage in passages for line in passage.lines] == words
-    assert b"".join(passage.render(passage.trees()) for passage in passages).decode() == as_text(sentences)
+    assert [lines[line - 1].split("\t") for scanned in scanned_chunks for line in scanned.lines] == words
+    assert b"".join(scanned.render(scanned.trees()) for scanned in scanned_chunks).decode() == as_text(sentences)
 
 
 @pytest.mark.filterwarnings("ignore::nversion.errors.NVersionWarning")
 @pytest.mark.parametrize("skip_bad", [False, True])
 def test_damaged_files_are_refused_at_a_line_or_read_soundly(skip_bad):
-    rng, reading, refused = random.Random(0), Reading(skip_bad=skip_bad), 0
+    rng, read_options, refused = random.Random(0), ReadOptions(skip_bad=skip_bad), 0
     for _ in range(600):
         data = bytearray(rng.choice(SEEDS))
         for _ in range(rng.randint(1, 4)):
             at = rng.randrange(len(data) + 1)
             data[at : at + rng.choice([0, 1, 1, 5, 40])] = rng.choice(NOISE)
         try:
-            passages = list(read(in_memory(bytes(data)), reading))
-            treebank = treebank_of(passages, reading)
+            scanned_chunks = list(read(in_memory(bytes(data)), read_options))
+            treebank = treebank_of(scanned_chunks, read_options)
         except NVersionError as error:
             assert 1 <= int(re.match(r"input, line (\d+): ", str(error))[1]) <= len(data.splitlines()), data
             refused += 1
             continue
         assert all(trees.is_tree(heads, False) for heads in trees.sentences(treebank.batch, treebank.trees.heads)), data
-        for passage in passages:
-            lines, column = passage.data.decode().split("\n"), int(passage.dialect.format != MALT_TAB)
-            marked = passage.render(columns={"form": passage.batch.form.map(lambda form: f"<{form}>")})
+        for scanned in scanned_chunks:
+            lines, column = scanned.data.decode().split("\n"), int(scanned.dialect.format != MALT_TAB)
+            marked = scanned.render(columns={"form": scanned.batch.form.map(lambda form: f"<{form}>")})
             forms = [
                 row[column][1:-1] for line in marked.decode().split("\n") if "<" in line and (row := line.split("\t"))
             ]
-            assert forms == passage.batch.form.strings(), data
+            assert forms == scanned.batch.form.strings(), data
             assert [line for line in re.sub("[<>]", "", marked.decode()).split("\n") if line] == list(
                 filter(None, lines)
             )

@@ -56,7 +56,7 @@ def test_a_disk_that_fills_at_the_last_moment(old, monkeypatch):
 def test_the_output_may_be_the_input(old):
     old.write_text("\n\n" + conllu(*GOLD))
     with writing(old) as file:
-        file.writelines(passage.render() for passage in read(old))
+        file.writelines(scanned.render() for scanned in read(old))
     assert old.read_text() == conllu(*GOLD)
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from nversion.errors import NVersionError, NVersionWarning
 from nversion.formats.head_rules import HeadRules
 from nversion.formats.penn import MAX_DEPTH, read_any
-from nversion.formats.reader import STRICT, Reading, in_memory
+from nversion.formats.reader import STRICT, ReadOptions, in_memory
 from nversion.formats.treebanks import read_treebank, treebank_of
 from tests import trees
 
@@ -21,8 +21,8 @@ TREE = """( (S
 """
 
 
-def load(text, rules=WSJ, reading=STRICT):
-    return treebank_of(read_any(in_memory(text), reading, rules))
+def load(text, rules=WSJ, read_options=STRICT):
+    return treebank_of(read_any(in_memory(text), read_options, rules))
 
 
 def test_heads_follow_the_rules_and_traces_go():
@@ -68,7 +68,7 @@ def test_faults_are_refused_or_skipped(bad, message):
     with pytest.raises(NVersionError, match=message):
         load(TREE + bad + TREE)
     with pytest.warns(NVersionWarning, match=message):
-        assert load(TREE + bad + TREE, reading=Reading(skip_bad=True)).batch.n_sentences == 2
+        assert load(TREE + bad + TREE, read_options=ReadOptions(skip_bad=True)).batch.n_sentences == 2
 
 
 def test_the_deepest_tree_needs_no_recursion():
@@ -78,7 +78,7 @@ def test_the_deepest_tree_needs_no_recursion():
 @given(st.lists(st.sampled_from(["(", "(NP ", "(S", ")", ")", "(NN a)", "(, ,)", "(CC &)", "(-NONE- *)", "x", "\n"])))
 def test_any_brackets_give_projective_trees_or_a_message(parts):
     with contextlib.suppress(NVersionError):
-        treebank = load("(S (NN a)" + "".join(parts) + ")", COLLINS, Reading("penn"))
+        treebank = load("(S (NN a)" + "".join(parts) + ")", COLLINS, ReadOptions("penn"))
         for heads in trees.sentences(treebank.batch, treebank.trees.heads):
             assert trees.is_tree(heads)
             assert trees.is_projective(heads)

@@ -12,7 +12,7 @@ from nversion.corpus.spelling import folded
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, NVersionWarning
 from nversion.formats import decoding, reader
-from nversion.formats.reader import STRICT, Reading, in_memory, read
+from nversion.formats.reader import STRICT, ReadOptions, in_memory, read
 from nversion.formats.treebanks import read_treebank, treebank_of
 from tests.files import conllu
 
@@ -22,15 +22,15 @@ CONLLX = "1\tYa\tya\tr\trg\t_\t2\tCC\t2\tCC\n2\tvoy\tir\tv\tvm\ts|1\t0\tROOT\t0\
 MALT_TAB = "#\tSYM\t2\tdep\n1\tCD\t0\troot\n\n"
 
 
-def rewritten(source, reading=STRICT):
+def rewritten(source, read_options=STRICT):
     """The file with every word made a root, labelled `new`."""
-    passages = read(source, reading)
-    return b"".join(p.render(Trees.of([0] * len(p.lines), ["new"] * len(p.lines))) for p in passages).decode()
+    scanned_chunks = read(source, read_options)
+    return b"".join(p.render(Trees.of([0] * len(p.lines), ["new"] * len(p.lines))) for p in scanned_chunks).decode()
 
 
 def only(text, **options):
-    (passage,) = read(in_memory(text), Reading(**options))
-    return passage
+    (scanned,) = read(in_memory(text), ReadOptions(**options))
+    return scanned
 
 
 def test_every_byte_but_the_arcs_stays():
@@ -41,11 +41,11 @@ def test_every_byte_but_the_arcs_stays():
 
 
 def test_ranges_and_empty_nodes_are_not_words():
-    passage = only(CLEAN)
-    assert passage.batch.lengths.tolist() == [7, 8, 8]
-    assert passage.batch.form.strings()[:4] == ["Zoë", "did", "n't", "open"]
-    assert passage.lines[[0, 1, 13]].tolist() == [5, 7, 23]
-    assert passage.excerpt(np.array([2, 0])) == b"".join(CLEAN.split(b"\n\n")[i] + b"\n\n" for i in (2, 0))
+    scanned = only(CLEAN)
+    assert scanned.batch.lengths.tolist() == [7, 8, 8]
+    assert scanned.batch.form.strings()[:4] == ["Zoë", "did", "n't", "open"]
+    assert scanned.lines[[0, 1, 13]].tolist() == [5, 7, 23]
+    assert scanned.excerpt(np.array([2, 0])) == b"".join(CLEAN.split(b"\n\n")[i] + b"\n\n" for i in (2, 0))
 
 
 @pytest.mark.filterwarnings("ignore:.*Windows-1252")
@@ -73,7 +73,7 @@ def test_refusals_give_the_file_the_line_and_the_cause(name, cause, block_bytes,
     with pytest.raises(NVersionError, match=f"{name}, line {name.split('-')[1]}: .*{cause}"):
         read_treebank([path])
     with pytest.warns(NVersionWarning, match=cause):
-        assert read_treebank([path], Reading(skip_bad=True)).batch.n_sentences == 2
+        assert read_treebank([path], ReadOptions(skip_bad=True)).batch.n_sentences == 2
     if ".gold." in name:
         assert rewritten(path) == rewritten(in_memory(CLEAN))
 
@@ -81,7 +81,7 @@ def test_refusals_give_the_file_the_line_and_the_cause(name, cause, block_bytes,
 def test_a_skipped_sentence_passes_through():
     path = INPUTS / "refused" / "line-9-missing-column.conllu"
     with pytest.warns(NVersionWarning, match="skipped a sentence: .*line 9"):
-        skipped, *rest = rewritten(path, Reading(skip_bad=True)).split("\n\n")
+        skipped, *rest = rewritten(path, ReadOptions(skip_bad=True)).split("\n\n")
     assert skipped == path.read_text(encoding="utf-8").split("\n\n")[0]
     assert rest == rewritten(in_memory(CLEAN)).split("\n\n")[1:]
 
@@ -115,9 +115,9 @@ def test_misc_survives_in_a_file_that_began_like_conllx():
     "form", ["10 000", " ", "#", "_", '"', '""', '"a"', "a\u2028b", "\x85", "\x0b\x0c\x1c", "\xa0", "\ufeff"]
 )
 def test_forms_may_hold_anything_but_tabs_and_line_breaks(form):
-    passage = only(f"1\t{form}\t_\tX\t_\t_\t0\t_\t_\t_\n\n")
-    assert (passage.batch.form.strings(), passage.trees().names) == ([form], ("_",))
-    assert f"\t{form}\t" in passage.render(passage.trees()).decode()
+    scanned = only(f"1\t{form}\t_\tX\t_\t_\t0\t_\t_\t_\n\n")
+    assert (scanned.batch.form.strings(), scanned.trees().names) == ([form], ("_",))
+    assert f"\t{form}\t" in scanned.render(scanned.trees()).decode()
 
 
 @pytest.mark.parametrize("text", [conllu("#note Go/0/root on/1/advmod"), CONLLX, "Go\tVB\t0\troot\n\n"])

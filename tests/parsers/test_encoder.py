@@ -16,16 +16,16 @@ from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees, are_trees, root_counts
 from nversion.errors import NVersionError
 from nversion.parsers.encoder.settings import EncoderSettings
-from nversion.parsers.settings import Lesson
+from nversion.parsers.settings import VersionTask
 from tests import trees
 from tests.encoders import forget_vectors, tiny_settings, use_precision
 
 
 def train(treebank, guide=None, seed=0, threads=1, **keys):
-    lesson = Lesson(
+    task = VersionTask(
         treebank, Scheme.learn(treebank.trees, treebank.batch.offsets), seed=seed, guide=guide, threads=threads
     )
-    return tiny_settings(**keys).train(lesson)
+    return tiny_settings(**keys).train(task)
 
 
 def first_words(treebank, n_words):

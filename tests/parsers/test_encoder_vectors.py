@@ -40,7 +40,7 @@ def test_vectors_are_those_of_the_whole_model(encoder, monkeypatch, precision, t
 def test_vectors_depend_on_neither_company_nor_threads(encoder, test_set, monkeypatch, precision):
     use_precision(monkeypatch, precision)
     batch = Batch.join([test_set.batch.select(np.arange(30)), batch_of("a", "b", "c d")])
-    together = encoder.study(batch, "test", threads=2)
+    together = encoder.examples(batch, "test", threads=2)
     forget_vectors(monkeypatch, 0)
     alone = [encoder.vectors(batch.select(np.array([sentence]))) for sentence in range(batch.n_sentences)]
     assert np.array_equal(together, np.concatenate(alone))
@@ -69,11 +69,11 @@ def test_odd_forms_have_vectors_and_accents_may_be_decomposed(encoder):
 def test_training_sentences_are_encoded_once_and_others_are_not_hoarded(encoder, test_set, monkeypatch):
     encoded = record_encoding(monkeypatch)
     forget_vectors(monkeypatch, 5000)
-    encoder.study(batch_of("a b", "c", "a b"), "test", 1)
+    encoder.examples(batch_of("a b", "c", "a b"), "test", 1)
     encoder.vectors(test_set.batch)
     assert 0 < pretrained._recent.n_bytes <= 5000
     encoded.clear()
-    encoder.study(batch_of("c", "d"), "test", 1)
+    encoder.examples(batch_of("c", "d"), "test", 1)
     encoder.vectors(batch_of("a b", "e"))
     encoder.vectors(batch_of("e"))
     assert encoded == [("d",), ("e",)]

@@ -16,15 +16,15 @@ from nversion.errors import NVersionError
 from nversion.formats.treebanks import read_treebank
 from nversion.parsers.catalog import train_version
 from nversion.parsers.graph.settings import GraphSettings
-from nversion.parsers.settings import Lesson
+from nversion.parsers.settings import VersionTask
 from tests import trees
 
 DECODERS = ("eisner", "mst")
 
 
 def trained(treebank, guide=None, **keys):
-    lesson = Lesson(treebank, Scheme.learn(treebank.trees, treebank.batch.offsets), guide=guide)
-    return train_version(GraphSettings(**keys), lesson)
+    task = VersionTask(treebank, Scheme.learn(treebank.trees, treebank.batch.offsets), guide=guide)
+    return train_version(GraphSettings(**keys), task)
 
 
 def las(parser, treebank, guide=None):

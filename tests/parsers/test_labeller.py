@@ -8,7 +8,7 @@ from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
 from nversion.parsers.labeller import Labeller
-from nversion.parsers.settings import Lesson
+from nversion.parsers.settings import VersionTask
 
 BATCH = Batch.of([[("dogs",), ("chase",), ("cats",)], [("cats",), ("chase",), ("dogs",)]])
 GOLD = Trees.of([2, 0, 2] * 2, ["nsubj", "root", "obj"] * 2)
@@ -16,7 +16,7 @@ GOLD = Trees.of([2, 0, 2] * 2, ["nsubj", "root", "obj"] * 2)
 
 @pytest.fixture(scope="module")
 def labeller():
-    return Labeller.train(Lesson(Treebank(BATCH, GOLD), Scheme.learn(GOLD, BATCH.offsets)))
+    return Labeller.train(VersionTask(Treebank(BATCH, GOLD), Scheme.learn(GOLD, BATCH.offsets)))
 
 
 def test_learns_labels_that_depend_on_the_arc(labeller):

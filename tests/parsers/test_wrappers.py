@@ -13,7 +13,7 @@ from nversion.formats.treebanks import read_treebank
 from nversion.parsers._lifting import lift, restore
 from nversion.parsers.mirror import Mirror, Mirrored
 from nversion.parsers.pseudo_projective import PseudoProjective
-from tests.transitions import lesson_of, treebank_of
+from tests.transitions import task_of, treebank_of
 from tests.trees import heads, is_projective, is_tree
 
 
@@ -26,9 +26,9 @@ class Rote:
 
 
 def lifted_and_restored(treebank):
-    lesson = lesson_of(treebank)
-    inner, lifted = PseudoProjective.lesson(lesson)
-    return PseudoProjective(Rote(inner.treebank.trees), lesson.scheme, lifted)
+    task = task_of(treebank)
+    inner, lifted = PseudoProjective.lift_task(task)
+    return PseudoProjective(Rote(inner.treebank.trees), task.scheme, lifted)
 
 
 def ints(values):
@@ -39,7 +39,7 @@ def ints(values):
 @given(heads(single_root=False), heads())
 def test_the_mirror_undoes_itself(one, other):
     treebank = treebank_of([one, other])
-    inner = Mirrored.lesson(lesson_of(treebank)).treebank
+    inner = Mirrored.mirror_task(task_of(treebank)).treebank
     assert inner.batch.form.strings()[: len(one)] == treebank.batch.form.strings()[: len(one)][::-1]
     assert are_trees(inner.trees.heads, inner.batch.offsets, single_root=False).all()
     assert Mirrored(Rote(inner.trees)).parse(treebank.batch).agrees(treebank.trees).all()

@@ -9,8 +9,8 @@ from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
 from nversion.routing.matching import Matcher
 from nversion.routing.routes import NO_RULE, assign
-from nversion.routing.rules import rule_of
-from tests.routing.contexts import rules_of, scene_of
+from nversion.routing.rules import parse_rule
+from tests.routing.contexts import context_of, rules_of
 
 SENTENCES = (
     "Va/v/0/root A/s/1/cc casa/n/2/obj/Gen=F|Num=S de/s/3/mod Ana/n/4/obj/Num=S",
@@ -18,9 +18,9 @@ SENTENCES = (
 )
 
 
-def picked(body, scene=None):
-    scene = scene or scene_of(*SENTENCES)
-    return " ".join(scene.batch.form.take(Matcher(scene).triggers(rules_of(body)[0])).strings())
+def picked(body, context=None):
+    context = context or context_of(*SENTENCES)
+    return " ".join(context.batch.form.take(Matcher(context).triggers(rules_of(body)[0])).strings())
 
 
 @pytest.mark.parametrize(
@@ -60,23 +60,25 @@ def test_what_a_rule_picks(body, expected):
 @pytest.mark.parametrize("test", ['form = "qué"', 'lemma = "qué"', 'form = { regex = "qu[é]" }'])
 def test_accents_match_however_they_are_encoded(written, read, test):
     form = unicodedata.normalize(read, "Qué")
-    assert picked(unicodedata.normalize(written, f"word = {{ {test} }}"), scene_of(f"{form}/p/0/root")) == form
+    assert picked(unicodedata.normalize(written, f"word = {{ {test} }}"), context_of(f"{form}/p/0/root")) == form
 
 
 def test_disagreement_confidence_and_budget_judge_the_routed_word():
     other = Trees.of([2, 0, 2], ["case", "root", "obl"])
-    sure, need = np.array([0.2, 0.9, 0.5], np.float32), np.array([0.3, 0.3, 0.3], np.float32)
+    sure, uncertainty_rank = np.array([0.2, 0.9, 0.5], np.float32), np.array([0.3, 0.3, 0.3], np.float32)
     words = "in/s/3/case go/v/0/root bed/n/2/obj"
-    scene = scene_of(words, parses={"other": other}, panel=["other"], confidence=sure, need=need)
-    assert [picked(f"disagree = {value}", scene) for value in ("true", "false")] == ["in bed", "go"]
-    assert picked("confidence = { above = 0.3, below = 0.8 }", scene) == "bed"
-    assert picked('confidence = { above = 0.3, below = 0.8 }\ntarget = "head"', scene) == "in"
-    assert [picked(f"budget = {share}", scene) for share in (0.2, 0.4)] == ["", "in go bed"]
+    context = context_of(
+        words, parses={"other": other}, consulted=["other"], confidence=sure, uncertainty_rank=uncertainty_rank
+    )
+    assert [picked(f"disagree = {value}", context) for value in ("true", "false")] == ["in bed", "go"]
+    assert picked("confidence = { above = 0.3, below = 0.8 }", context) == "bed"
+    assert picked('confidence = { above = 0.3, below = 0.8 }\ntarget = "head"', context) == "in"
+    assert [picked(f"budget = {share}", context) for share in (0.2, 0.4)] == ["", "in go bed"]
 
 
 def test_the_first_rule_that_matches_wins():
     rules = rules_of('word = { form = "de" }', 'word = { upos = "s" }\ntarget = "head"', 'word = { upos = "n" }')
-    routes = assign(scene_of(SENTENCES[0]), rules)
+    routes = assign(context_of(SENTENCES[0]), rules)
     assert routes.rule_of.tolist() == [1, NO_RULE, 2, 0, 2]
     assert routes.triggers == (1, 1, 2)
 
@@ -85,7 +87,7 @@ def test_the_first_rule_that_matches_wins():
 def test_a_runaway_regex_is_refused(pattern, monkeypatch):
     monkeypatch.setattr("nversion.routing.matching.MAX_REGEX_SECONDS", 0.02)
     with pytest.raises(NVersionError, match=r"rule 'slow': the regex .* make it simpler"):
-        picked(f'name = "slow"\nword = {{ form = {{ regex = "{pattern}" }} }}', scene_of("a" * 200 + "bc/n/0/root"))
+        picked(f'name = "slow"\nword = {{ form = {{ regex = "{pattern}" }} }}', context_of("a" * 200 + "bc/n/0/root"))
 
 
 VALUES = {"form": ["a", "A", "ab", "b"], "upos": ["n", "v"], "deprel": ["x", "y"]}
@@ -134,8 +136,12 @@ def test_matching_agrees_with_judging_one_word_at_a_time():
     rng, found = random.Random(0), []
     for _ in range(400):
         sentences, table = [random_sentence(rng) for _ in range(4)], random_condition(rng, 2)
-        scene = scene_of(*(" ".join("{form}/{upos}/{head}/{deprel}".format(**w) for w in each) for each in sentences))
+        context = context_of(
+            *(" ".join("{form}/{upos}/{head}/{deprel}".format(**w) for w in each) for each in sentences)
+        )
         expected = [holds(table, words, i) for words in sentences for i in range(len(words))]
-        assert Matcher(scene).triggers(rule_of({"name": "r", "word": table, "use": "u"})).tolist() == expected, table
+        assert Matcher(context).triggers(parse_rule({"name": "r", "word": table, "use": "u"})).tolist() == expected, (
+            table
+        )
         found += expected
     assert 0.1 < np.mean(found) < 0.9

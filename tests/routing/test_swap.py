@@ -5,19 +5,19 @@ from nversion.corpus.trees import Trees
 from nversion.routing.routes import NO_RULE, assign
 from nversion.routing.swap import swap
 from tests import trees
-from tests.routing.contexts import rules_of, scene_of
+from tests.routing.contexts import context_of, rules_of
 
 
 def swapped(base, answers, routed, how="word", single_root=True):
     """Word `n` of the last sentence is `wn`, and `routed` maps some to names. A label names the tree that gave it."""
     sentence = " ".join(f"w{n}/x/{head}/base" for n, head in enumerate(base, 1))
-    scene = scene_of("other/x/0/one other/x/1/two", sentence)
+    context = context_of("other/x/0/one other/x/1/two", sentence)
     rules = rules_of(*(f'word = {{ form = "w{n}" }}\nswap = "{how}"\nuse = "{use}"' for n, use in routed.items()))
 
     def answer(name, words):
         return Trees.of([0, 0, *answers[name]], [name] * (len(base) + 2))
 
-    result = swap(scene, assign(scene, rules), answer, single_root)
+    result = swap(context, assign(context, rules), answer, single_root)
     assert result.trees.heads[:2].tolist() == [0, 1]
     labels = result.trees.label_column().strings()
     return result.trees.heads[2:].tolist(), labels[2:], result.refused[2:].tolist(), result.rule_of[2:].tolist()

@@ -4,9 +4,9 @@ from scipy.stats import binomtest
 
 from nversion.corpus.trees import Trees
 from nversion.scoring.metrics import Convention
-from nversion.specialize.examples import Study
+from nversion.specialize.examples import HeldOutExamples
 from nversion.specialize.gate import gate
-from tests.routing.contexts import rules_of, scene_of
+from tests.routing.contexts import context_of, rules_of
 
 RULE = 'name = "b"\nword = { form = "b" }\nuse = "flip"'
 
@@ -14,11 +14,11 @@ RULE = 'name = "b"\nword = { form = "b" }\nuse = "flip"'
 def judged(n_wrong, n_right, *rules, forced=()):
     """`flip` changes the label of each "b", which the base tree has `n_wrong` times wrong."""
     n = n_wrong + n_right
-    scene = scene_of(*["a/x/0/y b/x/1/x"] * n)
+    context = context_of(*["a/x/0/y b/x/1/x"] * n)
     gold = Trees.of([0, 1] * n, ["y", "y"] * n_wrong + ["y", "x"] * n_right)
-    study = Study(scene, gold, np.zeros(n, np.int32), Convention.of("conllu"))
-    answers = {"flip": Trees.of([0, 1] * n, ["y", "y"] * n), "same": scene.base}
-    return gate(study, rules_of(*rules), (), forced, lambda name, words: answers[name], True)
+    examples = HeldOutExamples(context, gold, np.zeros(n, np.int32), Convention.of("conllu"))
+    answers = {"flip": Trees.of([0, 1] * n, ["y", "y"] * n), "same": context.base}
+    return gate(examples, rules_of(*rules), (), forced, lambda name, words: answers[name], True)
 
 
 @pytest.mark.parametrize(

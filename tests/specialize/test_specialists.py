@@ -96,19 +96,19 @@ def test_nothing_is_judged_on_a_sentence_that_it_trained_on(kind, name, later, m
     train_version, train_specialist, answer = jackknife.train_version, settings.train, kind.answer
     learned[model._trained.ensemble.versions["general"]] = {word for word in MEALS.split() if "guest" in word}
 
-    def spy_version(own, lesson):
-        learned[version := train_version(own, lesson)] = guests(lesson.treebank.batch)
+    def spy_version(own, task):
+        learned[version := train_version(own, task)] = guests(task.treebank.batch)
         return version
 
-    def spy_train(self, assignment):
-        specialist = train_specialist(self, assignment)
-        learned[specialist] = guests(assignment.study.scene.batch) | learned.get(assignment.general, set())
+    def spy_train(self, task):
+        specialist = train_specialist(self, task)
+        learned[specialist] = guests(task.examples.context.batch) | learned.get(task.general, set())
         return specialist
 
-    def spy_answer(self, scene, words):
-        assert not learned[self] & guests(scene.batch)
-        asked.extend(guests(scene.batch))
-        return answer(self, scene, words)
+    def spy_answer(self, context, words):
+        assert not learned[self] & guests(context.batch)
+        asked.extend(guests(context.batch))
+        return answer(self, context, words)
 
     monkeypatch.setattr(jackknife, "train_version", spy_version)
     monkeypatch.setattr(settings, "train", spy_train)
@@ -142,9 +142,11 @@ def test_a_second_specialist_leaves_the_first_and_gets_no_credit_for_its_work():
 
 def test_only_sentences_with_a_trigger_reach_a_specialist(monkeypatch):
     model, answer, seen = meal_model(), Arbiter.answer, []
-    monkeypatch.setattr(Arbiter, "answer", lambda self, scene, words: seen.append(scene) or answer(self, scene, words))
+    monkeypatch.setattr(
+        Arbiter, "answer", lambda self, context, words: seen.append(context) or answer(self, context, words)
+    )
     parsed(model)
-    assert [scene.batch.n_sentences for scene in seen] == [NEW_MEALS.count("\tADP")]
+    assert [context.batch.n_sentences for context in seen] == [NEW_MEALS.count("\tADP")]
     assert np.all(seen[0].batch.lengths == 7)
     parsed(model, "\n\n".join(block for block in NEW_MEALS.split("\n\n") if "with" not in block))
     assert len(seen) == 1

@@ -9,7 +9,7 @@ from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.scheme import Scheme
 from nversion.errors import NVersionError
-from nversion.parsers.settings import Lesson
+from nversion.parsers.settings import VersionTask
 from nversion.text.tag.encoder_tagger import train_encoder_tagger
 from nversion.text.tagger import TAG_COLUMNS, Tagger
 from tests.encoders import forget_vectors, record_encoding, tiny_settings
@@ -77,7 +77,9 @@ def test_folds_tagger_and_parser_encode_each_sentence_once(few, test_set, monkey
         for held, rest in (folds, folds[::-1])
     ]
     tagger = train_encoder_tagger(few.batch, settings)
-    parser = settings.train(Lesson(replace(few, batch=Batch.join(tagged)), Scheme.learn(few.trees, few.batch.offsets)))
+    parser = settings.train(
+        VersionTask(replace(few, batch=Batch.join(tagged)), Scheme.learn(few.trees, few.batch.offsets))
+    )
     parser.parse(tagger.tag(without(test_set.batch.select(np.arange(10)))))
     assert len(encoded) == len(set(encoded)) == 30
 

@@ -26,11 +26,11 @@ def tagged(tokenizer, tagger, text):
     """Whole CoNLL-U, in which every word hangs from the first of its sentence."""
     parts = []
     for chunk, _ in tokenizer.located(text):
-        passage = chunk.scan()
-        batch = tagger.tag(passage.batch)
+        scanned = chunk.scan()
+        batch = tagger.tag(scanned.batch)
         heads = (batch.ids > 1).astype(int).tolist()
         trees = Trees.of(heads, ["dep" if head else "root" for head in heads])
-        parts.append(passage.render(trees, {name: batch.column(name) for name in TAG_COLUMNS}).decode())
+        parts.append(scanned.render(trees, {name: batch.column(name) for name in TAG_COLUMNS}).decode())
     return "".join(parts)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from nversion.config import Document, Table, check_keys
+from nversion.config import Table, TomlFile, check_keys
 from nversion.errors import NVersionError, quoted, unknown
 from nversion.formats.decoding import Source, name_of, read_toml
 
@@ -41,7 +41,7 @@ class HeadRules:
             source = shipped[source]
         elif isinstance(source, str) and source != "-" and not os.path.exists(source):
             raise NVersionError(f"{unknown('head rules', source, shipped)}, or the path of a file")
-        table = Document(name_of(source), read_toml(source)).load()
+        table = TomlFile(name_of(source), read_toml(source)).load()
         try:
             return _rules(table)
         except NVersionError as error:

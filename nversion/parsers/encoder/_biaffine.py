@@ -18,7 +18,7 @@ OUTPUTS = ("arc", "word_distance", "head_distance", "label_distance", "label")
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class RoleVectors:
     """What one network has made of a grid: a vector for each cell in each of its roles."""
 
     network: Network
@@ -29,7 +29,7 @@ class Reading:
     label_head: torch.Tensor
 
     @staticmethod
-    def of(network: Network, grid: Grid, words: Words, dropout: float = 0) -> "Reading":
+    def of(network: Network, grid: Grid, words: Words, dropout: float = 0) -> "RoleVectors":
         states = network.embed(grid, words)
         states = torch.cat([network.weight("root").expand(len(states), 1, -1), states[:, 1:]], dim=1)
         # Each row is mirrored within its own length, so that padding comes last in both directions.
@@ -42,7 +42,7 @@ class Reading:
             above = torch.cat([_lstm(network, f"forward{layer}", below), _at(network, backward, mirrored)], dim=2)
             states, layer = above + 0.5 * states, layer + 1
         roles = functional.leaky_relu(network.linear("roles", network.dropped(states, dropout)), 0.1)
-        return Reading(network, grid, *network.dropped(roles, dropout).chunk(4, dim=2))
+        return RoleVectors(network, grid, *network.dropped(roles, dropout).chunk(4, dim=2))
 
     def arc_scores(self, guide: Indices | None, columns: slice = slice(None)) -> torch.Tensor:
         """For the words in these columns, a score for each head. `guide` has each cell's proposed head, or -1."""

@@ -10,7 +10,7 @@ from nversion.arrays import Floats, Indices, offsets_of
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
 from nversion.parsers.decoders import spanning_trees
-from nversion.parsers.encoder._biaffine import IMPOSSIBLE, Reading
+from nversion.parsers.encoder._biaffine import IMPOSSIBLE, RoleVectors
 from nversion.parsers.encoder._network import Network
 from nversion.parsers.encoder.grids import Grid
 from nversion.parsers.encoder.inputs import Words
@@ -26,8 +26,8 @@ def decode(
     """The trees of a grid. `words`, `kept` and `guide` have only its words, and `kept` has the scheme's labels."""
     offsets = offsets_of(grid.lengths[grid.lengths > 0])
     with torch.no_grad():
-        readings = [Reading.of(network, grid, words) for network in networks]
-        candidates, scores = _candidates(readings, None if guide is None else grid.spread(guide.heads, -1))
+        role_vectors = [RoleVectors.of(network, grid, words) for network in networks]
+        candidates, scores = _candidates(role_vectors, None if guide is None else grid.spread(guide.heads, -1))
         # A kept label may rule out the root, or all else.
         misfit = (kept.labels >= 0)[:, None] & ~scheme.allowed[np.sign(candidates), kept.labels[:, None]]
         offered = np.where((kept.heads >= 0)[:, None], kept.heads[:, None], candidates)
@@ -35,18 +35,18 @@ def decode(
         worth = (scores + IMPOSSIBLE * misfit)[rows, columns]
         heads = spanning_trees(offsets, rows, offered[rows, columns], worth, single_root=scheme.single_root)
         heads = scheme.mend(replace(kept, heads=heads), offsets, kept).heads
-        label_scores = _mean([reading.label_scores(grid.spread(heads)) for reading in readings]).cpu().numpy()
+        label_scores = _mean([vectors.label_scores(grid.spread(heads)) for vectors in role_vectors]).cpu().numpy()
     label_scores = np.where(scheme.allowed[np.sign(heads)], label_scores[grid.filled], np.float32(-np.inf))
     labels = np.where(kept.labels >= 0, kept.labels, label_scores.argmax(axis=1)).astype(np.int32)
     margins = _margins(candidates, scores, heads), _margins(np.arange(len(scheme.names)), label_scores, labels)
     return Trees(heads, labels, scheme.names, np.stack(margins, axis=1))
 
 
-def _candidates(readings: list[Reading], guide: Indices | None) -> tuple[Indices, Floats]:
+def _candidates(role_vectors: list[RoleVectors], guide: Indices | None) -> tuple[Indices, Floats]:
     """For each word the root and its likeliest other heads, and their scores. Memory is linear in the length."""
-    grid, heads, scores = readings[0].grid, [], []
+    grid, heads, scores = role_vectors[0].grid, [], []
     for first in range(0, grid.n_columns, _COLUMNS_AT_ONCE):
-        block = _mean([reading.arc_scores(guide, slice(first, first + _COLUMNS_AT_ONCE)) for reading in readings])
+        block = _mean([vectors.arc_scores(guide, slice(first, first + _COLUMNS_AT_ONCE)) for vectors in role_vectors])
         others = block[..., 1:].topk(min(_CANDIDATES, grid.n_columns - 1)).indices + 1
         heads.append(torch.nn.functional.pad(others, (1, 0)))
         scores.append(block.gather(2, heads[-1]))

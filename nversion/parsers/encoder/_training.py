@@ -4,13 +4,13 @@ import numpy as np
 import torch
 
 from nversion.arrays import Indices
-from nversion.parsers.encoder._biaffine import OUTPUTS, Reading
+from nversion.parsers.encoder._biaffine import OUTPUTS, RoleVectors
 from nversion.parsers.encoder._network import Network, initial_weights, summed_loss
 from nversion.parsers.encoder.grids import Grid
 from nversion.parsers.encoder.inputs import Inputs, Shapes, Words
 from nversion.parsers.encoder.pretrained import Halves
 from nversion.parsers.encoder.symbols import N_GUIDE_SYMBOLS
-from nversion.parsers.settings import Lesson
+from nversion.parsers.settings import VersionTask
 from nversion.progress import Advance
 
 _RATE = 3e-3
@@ -21,7 +21,7 @@ _GUIDE_DROPOUT = 0.3
 
 
 def train_network(
-    lesson: Lesson,
+    task: VersionTask,
     inputs: Inputs,
     words: Words,
     shapes: Shapes,
@@ -29,7 +29,7 @@ def train_network(
     advance: Advance,
     random: np.random.Generator,
 ) -> dict[str, Halves]:
-    batch, gold = lesson.treebank.batch, lesson.treebank.trees
+    batch, gold = task.treebank.batch, task.treebank.trees
     network = Network(inputs, initial_weights(shapes, OUTPUTS, random), random)
     dropout = min(_DROPOUT_PER_EPOCH * epochs, _MOST_DROPOUT)
 
@@ -43,13 +43,13 @@ def train_network(
             return np.where(inside, cells - skipped, np.where(cells == 0, 0, -1))
 
         seen, guide = words.take(grid.words), None
-        if lesson.guide is not None:
+        if task.guide is not None:
             hidden = random.random(len(grid.starts)) < _GUIDE_DROPOUT
-            guide = np.where(hidden[:, None], -1, within(lesson.guide.heads))
+            guide = np.where(hidden[:, None], -1, within(task.guide.heads))
             seen.symbols[np.repeat(hidden, grid.lengths), -N_GUIDE_SYMBOLS:] = 0
-        reading, heads = Reading.of(network, grid, seen, dropout), within(gold.heads)
-        arcs = reading.arc_scores(guide)
-        labels = reading.label_scores(np.where(heads >= 0, heads, arcs.argmax(dim=2).cpu().numpy()))
+        vectors, heads = RoleVectors.of(network, grid, seen, dropout), within(gold.heads)
+        arcs = vectors.arc_scores(guide)
+        labels = vectors.label_scores(np.where(heads >= 0, heads, arcs.argmax(dim=2).cpu().numpy()))
         wanted = grid.spread(gold.labels[grid.words], -1)
         return summed_loss(arcs, network.indices(heads)) + summed_loss(labels, network.indices(wanted))
 

@@ -32,7 +32,7 @@ def require_extra() -> None:
         raise missing_extra("the encoder needs torch and transformers", "neural")
 
 
-class Shelf:
+class VectorCache:
     """Arrays up to a total size. Those that were used longest ago go first."""
 
     def __init__(self, most_bytes: int) -> None:
@@ -56,7 +56,7 @@ class Shelf:
 
 
 # Training sentences come back for each fold and network. Others come back only from the tagger to the parser.
-_studied, _recent = Shelf(1 << 30), Shelf(1 << 28)
+_studied, _recent = VectorCache(1 << 30), VectorCache(1 << 28)
 _loading, _studying = threading.Lock(), threading.Lock()
 
 
@@ -90,7 +90,7 @@ class Encoder:
         """A row for each word."""
         return self._vectors(batch, _recent)
 
-    def study(self, batch: Batch, name: str, threads: int) -> Halves:
+    def examples(self, batch: Batch, name: str, threads: int) -> Halves:
         """The `vectors` of training sentences, which are kept for longer."""
         from nversion.parsers.encoder._hardware import side_by_side
 
@@ -104,7 +104,7 @@ class Encoder:
             side_by_side(encode, portions(batch), threads)
         return vectors
 
-    def _vectors(self, batch: Batch, shelf: Shelf) -> Halves:
+    def _vectors(self, batch: Batch, vector_cache: VectorCache) -> Halves:
         from nversion.parsers.encoder import _hardware
 
         setup = self, _hardware.device(), _hardware.precision()
@@ -122,7 +122,7 @@ class Encoder:
                 encoded = transformer.encode(missing).clip(-_LARGEST_HALF, _LARGEST_HALF).astype(np.float16)
             found.update(zip(missing, np.split(encoded, np.cumsum(list(map(len, missing)))[:-1]), strict=True))
         for sentence, rows in found.items():
-            shelf.put((setup, sentence), rows)
+            vector_cache.put((setup, sentence), rows)
         return np.concatenate([np.zeros((0, self.width), np.float16), *(found[sentence] for sentence in sentences)])
 
 

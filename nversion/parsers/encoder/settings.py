@@ -13,7 +13,7 @@ from nversion.parsers.encoder.inputs import Inputs, Words
 from nversion.parsers.encoder.parser import EncoderParser, network_shapes
 from nversion.parsers.encoder.pretrained import Encoder
 from nversion.parsers.encoder.symbols import Symbols
-from nversion.parsers.settings import Lesson, VersionSettings
+from nversion.parsers.settings import VersionSettings, VersionTask
 
 _KINDS = ("lemma", "suffix", "upos", "xpos", "feats")
 _RAREST_SYMBOL = 4
@@ -45,26 +45,26 @@ class EncoderSettings(VersionSettings):
     def trains_once(self) -> bool:
         return True
 
-    def study(
+    def examples(
         self, batch: Batch, kinds: tuple[str, ...], name: str, threads: int, guide: Trees | None = None
     ) -> tuple[Inputs, Words]:
         """What a network with these kinds of symbol reads, and the training words in that form."""
         if not batch.n_words:
             raise NVersionError(f"{name} needs at least one sentence to learn from")
         encoder = Encoder.find(self.encoder, self.encoder_revision, self.layers)
-        vectors, symbols = encoder.study(batch, name, threads), Symbols.learn(batch, kinds, _RAREST_SYMBOL, guide)
+        vectors, symbols = encoder.examples(batch, name, threads), Symbols.learn(batch, kinds, _RAREST_SYMBOL, guide)
         return Inputs.learn(encoder, vectors, symbols), Words(vectors, symbols.of(batch, guide))
 
-    def train(self, lesson: Lesson) -> EncoderParser:
-        batch = lesson.treebank.batch
-        inputs, words = self.study(batch, _KINDS, lesson.name, lesson.threads, lesson.guide)
+    def train(self, task: VersionTask) -> EncoderParser:
+        batch = task.treebank.batch
+        inputs, words = self.examples(batch, _KINDS, task.name, task.threads, task.guide)
         from nversion.parsers.encoder._hardware import side_by_side
         from nversion.parsers.encoder._training import train_network
 
         epochs = self.epochs or int(np.clip(round(16 * (batch.n_words / 40_000) ** -0.6), 4, 30))
-        shapes = network_shapes(inputs, len(lesson.scheme.names), self.size, self.depth)
-        randoms = np.random.default_rng(lesson.seed % 2**64).spawn(self.networks)
-        with progress.task(lesson.name, self.networks * epochs * batch.n_words) as advance:
-            work = partial(train_network, lesson, inputs, words, shapes, epochs, advance)
-            networks = tuple(side_by_side(work, randoms, lesson.threads))
-        return EncoderParser(inputs, lesson.scheme, self.size, self.depth, lesson.guide is not None, networks)
+        shapes = network_shapes(inputs, len(task.scheme.names), self.size, self.depth)
+        randoms = np.random.default_rng(task.seed % 2**64).spawn(self.networks)
+        with progress.task(task.name, self.networks * epochs * batch.n_words) as advance:
+            work = partial(train_network, task, inputs, words, shapes, epochs, advance)
+            networks = tuple(side_by_side(work, randoms, task.threads))
+        return EncoderParser(inputs, task.scheme, self.size, self.depth, task.guide is not None, networks)

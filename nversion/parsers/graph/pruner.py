@@ -15,7 +15,7 @@ from nversion.parsers.graph import _pruner
 from nversion.parsers.graph.parts import check_templates, hasher
 from nversion.parsers.graph.templates import PRUNER
 from nversion.parsers.nodes import fitted
-from nversion.parsers.settings import Lesson
+from nversion.parsers.settings import VersionTask
 
 WINDOW, MOST, REACH = 64, 8, 6.0
 # Two tags at some distance are plausible if, with PRIOR arcs added, more than RAREST of such pairs were arcs.
@@ -44,15 +44,15 @@ class Pruner:
             raise ValueError("a pruner's weights must have one class")
 
     @staticmethod
-    def train(lesson: Lesson, nodes: Nodes) -> "Pruner":
-        batch, gold = lesson.treebank.batch, lesson.treebank.trees.heads
-        templates = fitted(PRUNER, batch, lesson.guide is not None)
+    def train(task: VersionTask, nodes: Nodes) -> "Pruner":
+        batch, gold = task.treebank.batch, task.treebank.trees.heads
+        templates = fitted(PRUNER, batch, task.guide is not None)
         bits = bits_for(batch.n_words * 8, BITS)
-        learner, features = Perceptron(bits, 1, 0, DROPOUT, lesson.seed), hasher(templates, batch, nodes, bits)
+        learner, features = Perceptron(bits, 1, 0, DROPOUT, task.seed), hasher(templates, batch, nodes, bits)
         others, arcs = _pruner.count_slots(features, batch.offsets, gold, WINDOW)
         plausible = ((arcs + PRIOR) > RAREST * others).astype(np.uint8)
-        random = np.random.default_rng(lesson.seed % 2**64)
-        with progress.task(f"{lesson.name}: candidates", EPOCHS) as advance:
+        random = np.random.default_rng(task.seed % 2**64)
+        with progress.task(f"{task.name}: candidates", EPOCHS) as advance:
             for _ in range(EPOCHS):
                 order = random.permutation(batch.n_sentences).astype(np.int32)
                 _pruner.learn(features, learner, plausible, batch.offsets, gold, order, WINDOW, RATE)

@@ -9,7 +9,7 @@ from nversion.parsers.graph.parts import check_templates
 from nversion.parsers.graph.templates import NAMED
 from nversion.parsers.graph.training import train_parser
 from nversion.parsers.nodes import needs_guide
-from nversion.parsers.settings import Lesson, VersionSettings
+from nversion.parsers.settings import VersionSettings, VersionTask
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,8 +38,8 @@ class GraphSettings(VersionSettings):
     def weakened(self) -> "GraphSettings":
         return replace(self, features="basic", extra_features=(), epochs=1)
 
-    def train(self, lesson: Lesson) -> GraphParser:
-        return train_parser(lesson, self.decoder, self._templates, self.epochs)
+    def train(self, task: VersionTask) -> GraphParser:
+        return train_parser(task, self.decoder, self._templates, self.epochs)
 
     @property
     def _templates(self) -> tuple[str, ...]:

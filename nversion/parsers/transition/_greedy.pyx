@@ -239,7 +239,7 @@ cdef class Parse(Greedy):
                 self.choose_label(walk, &decision)
 
 
-cdef class Training(Greedy):
+cdef class GreedyTrainer(Greedy):
     """Learning with the dynamic oracle. The engine's main scorers must be perceptrons."""
 
     cdef Perceptron learner

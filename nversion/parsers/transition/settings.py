@@ -5,7 +5,7 @@ from typing import Literal
 
 from nversion.corpus.scheme import Scheme
 from nversion.errors import NVersionError, check_range, unknown
-from nversion.parsers.settings import Lesson, VersionSettings
+from nversion.parsers.settings import VersionSettings, VersionTask
 from nversion.parsers.transition.features import TagClasses, extractor
 from nversion.parsers.transition.parser import MAX_BEAM, Design, TransitionParser
 from nversion.parsers.transition.systems import SYSTEMS, Root
@@ -61,11 +61,11 @@ class TransitionSettings(VersionSettings):
     def weakened(self) -> "TransitionSettings":
         return replace(self, features="basic", extra_features=(), beam=1, epochs=2)
 
-    def design(self, lesson: Lesson) -> Design:
-        treebank = lesson.treebank
+    def design(self, task: VersionTask) -> Design:
+        treebank = task.treebank
         moves, labels = (fitted(templates, treebank.batch) for templates in self._templates())
-        move_screen, label_screen = (fitted(templates, treebank.batch) for templates in self._screens(lesson.scheme))
-        if isinstance(start := lesson.start, TransitionParser):
+        move_screen, label_screen = (fitted(templates, treebank.batch) for templates in self._screens(task.scheme))
+        if isinstance(start := task.start, TransitionParser):
             # The weights to start from know their own templates, which must come first.
             design = start.design
             moves, labels = _joined(design.move_templates, moves), _joined(design.label_templates, labels)
@@ -80,7 +80,7 @@ class TransitionSettings(VersionSettings):
             )
             root, guided = self.root or SYSTEMS[self.system].roots[0], self.revises is not None
             design = Design(
-                self.system, root, lesson.scheme, moves, labels, TagClasses.learn(treebank), guided, reconstruction
+                self.system, root, task.scheme, moves, labels, TagClasses.learn(treebank), guided, reconstruction
             )
             moves, labels = _joined(move_screen, moves), _joined(label_screen, labels)
             screened_moves, screened_labels = len(move_screen), len(label_screen)
@@ -92,8 +92,8 @@ class TransitionSettings(VersionSettings):
             screened_labels=screened_labels,
         )
 
-    def train(self, lesson: Lesson) -> TransitionParser:
-        return train_parser(self.design(lesson), lesson, self.learner, self.beam, self.epochs)
+    def train(self, task: VersionTask) -> TransitionParser:
+        return train_parser(self.design(task), task, self.learner, self.beam, self.epochs)
 
     def _templates(self) -> tuple[list[str], list[str]]:
         moves = list(self.features)

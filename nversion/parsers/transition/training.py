@@ -9,9 +9,9 @@ from nversion.arrays import Ints
 from nversion.learning._scorer import Perceptron
 from nversion.learning.exported import fit_classes
 from nversion.learning.weights import Weights, bits_for
-from nversion.parsers.settings import Lesson
+from nversion.parsers.settings import VersionTask
 from nversion.parsers.transition._beam import Beam
-from nversion.parsers.transition._greedy import Training
+from nversion.parsers.transition._greedy import GreedyTrainer
 from nversion.parsers.transition._oracle import Derivations
 from nversion.parsers.transition.parser import Design, Stages, TransitionParser, stages
 
@@ -50,8 +50,10 @@ class _Learner:
     They correct those of `start`, and keep its screen, if that has as many templates as the one that is wanted.
     """
 
-    def __init__(self, lesson: Lesson, regime: _Regime, n_classes: int, n_screened: int, start: _Start | None) -> None:
-        n_words = lesson.treebank.batch.n_words
+    def __init__(
+        self, task: VersionTask, regime: _Regime, n_classes: int, n_screened: int, start: _Start | None
+    ) -> None:
+        n_words = task.treebank.batch.n_words
         self.screen: Perceptron | Weights | None = None
         self.prior: Weights | None = None
         self.known = 0
@@ -60,9 +62,7 @@ class _Learner:
         elif n_screened:
             self.screen = Perceptron(bits_for(n_words * _SCREEN_ROOM, _MOST_SCREEN_BITS), n_classes, 0, 0, 0)
         bits, prior = bits_for(n_words * regime.room, _MOST_BITS), self.prior.scorer() if self.prior else None
-        self.main = Perceptron(
-            bits, n_classes, regime.margin, regime.dropout, lesson.seed + n_classes, prior, self.known
-        )
+        self.main = Perceptron(bits, n_classes, regime.margin, regime.dropout, task.seed + n_classes, prior, self.known)
 
     def stages(self) -> Stages:
         return self.screen.scorer() if isinstance(self.screen, Weights) else self.screen, self.main
@@ -74,37 +74,39 @@ class _Learner:
         return screen, Weights.quantized(self.main.averaged(), n_classes, self.prior, self.known)
 
 
-def train_parser(design: Design, lesson: Lesson, learner: Learner, beam: int, epochs: int | None) -> TransitionParser:
-    batch, epochs = lesson.treebank.batch, epochs or _EPOCHS
-    moves, labels = _move_learner(design, lesson, _MOVES), _label_learner(design, lesson)
-    engine = design.engine(batch, lesson.treebank.trees, lesson.guide, moves.stages(), labels.stages())
+def train_parser(
+    design: Design, task: VersionTask, learner: Learner, beam: int, epochs: int | None
+) -> TransitionParser:
+    batch, epochs = task.treebank.batch, epochs or _EPOCHS
+    moves, labels = _move_learner(design, task, _MOVES), _label_learner(design, task)
+    engine = design.engine(batch, task.treebank.trees, task.guide, moves.stages(), labels.stages())
     gold = Derivations(engine, examples=learner != "perceptron")
     unreachable = int(np.count_nonzero(gold.missed))
     if learner != "perceptron":
-        with progress.task(f"training {lesson.name}", 2) as advance:
-            move_weights = fit_classes(learner, gold.move_features, gold.moves, moves.main.n_classes, lesson.seed)
+        with progress.task(f"training {task.name}", 2) as advance:
+            move_weights = fit_classes(learner, gold.move_features, gold.moves, moves.main.n_classes, task.seed)
             advance(1)
-            label_weights = fit_classes(learner, gold.label_features, gold.labels, labels.main.n_classes, lesson.seed)
+            label_weights = fit_classes(learner, gold.label_features, gold.labels, labels.main.n_classes, task.seed)
         return TransitionParser(design, move_weights, label_weights, beam, unreachable)
 
-    random = np.random.default_rng(lesson.seed)
+    random = np.random.default_rng(task.seed)
 
     def shuffled() -> list[Ints]:
         order = random.permutation(batch.n_sentences).astype(np.int32)
         return np.split(order, range(_SENTENCES_AT_ONCE, len(order), _SENTENCES_AT_ONCE))
 
-    greedy = Training(engine)
+    greedy = GreedyTrainer(engine)
     greedy_epochs = epochs if beam == 1 else min(epochs, _LABEL_EPOCHS)
-    with progress.task(f"training {lesson.name}", batch.n_sentences * (greedy_epochs + epochs * (beam > 1))) as advance:
+    with progress.task(f"training {task.name}", batch.n_sentences * (greedy_epochs + epochs * (beam > 1))) as advance:
         for epoch in range(greedy_epochs):
             for part in shuffled():
                 greedy.learn(part, _EXPLORATION if epoch else 0)
                 advance(len(part))
         label_screen, label_weights = labels.weights()
         if beam > 1:
-            moves = _move_learner(design, lesson, _BEAM_MOVES)
+            moves = _move_learner(design, task, _BEAM_MOVES)
             learned = stages(label_screen, label_weights)
-            search = Beam(design.engine(batch, lesson.treebank.trees, lesson.guide, moves.stages(), learned), beam)
+            search = Beam(design.engine(batch, task.treebank.trees, task.guide, moves.stages(), learned), beam)
             for _ in range(epochs):
                 for part in shuffled():
                     search.train(part)
@@ -113,15 +115,15 @@ def train_parser(design: Design, lesson: Lesson, learner: Learner, beam: int, ep
     return TransitionParser(design, move_weights, label_weights, beam, unreachable, move_screen, label_screen)
 
 
-def _move_learner(design: Design, lesson: Lesson, regime: _Regime) -> _Learner:
+def _move_learner(design: Design, task: VersionTask, regime: _Regime) -> _Learner:
     start = None
-    if isinstance(old := lesson.start, TransitionParser):
+    if isinstance(old := task.start, TransitionParser):
         start = _Start(old.move_screen, old.moves, old.design.screened_moves, len(old.design.move_templates))
-    return _Learner(lesson, regime, design.transitions().n_moves, design.screened_moves, start)
+    return _Learner(task, regime, design.transitions().n_moves, design.screened_moves, start)
 
 
-def _label_learner(design: Design, lesson: Lesson) -> _Learner:
+def _label_learner(design: Design, task: VersionTask) -> _Learner:
     start = None
-    if isinstance(old := lesson.start, TransitionParser):
+    if isinstance(old := task.start, TransitionParser):
         start = _Start(old.label_screen, old.labels, old.design.screened_labels, len(old.design.label_templates))
-    return _Learner(lesson, _LABELS, design.allowed_labels.shape[1], design.screened_labels, start)
+    return _Learner(task, _LABELS, design.allowed_labels.shape[1], design.screened_labels, start)

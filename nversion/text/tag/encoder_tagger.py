@@ -71,7 +71,7 @@ def train_encoder_tagger(
     batch: Batch, settings: EncoderSettings, seed: int = 0, name: str = "tagger", threads: int = 1
 ) -> EncoderTagger:
     """Learn the columns that the batch has. Of the settings, only the encoder's apply."""
-    inputs, words = settings.study(batch, _KINDS, name, threads)
+    inputs, words = settings.examples(batch, _KINDS, name, threads)
     from nversion.parsers.encoder import _hardware
     from nversion.text.tag._tag_network import train_network
 

@@ -10,7 +10,7 @@ WINDOW_CHARACTERS = 80_000
 _SOLID = re.compile(f"[^{GAP_CHARACTERS}]")
 
 
-class Reel:
+class TextBuffer:
     """Windows are measured from the last cut, so they do not depend on where the blocks of text end."""
 
     def __init__(self, texts: Iterable[str]) -> None:

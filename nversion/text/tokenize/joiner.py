@@ -8,7 +8,7 @@ from nversion.arrays import Hashes, Indices, Ints, Mask
 from nversion.text.lexicon import Lexicon, held_out_parts
 from nversion.text.spelling_features import SPELLING, Rows, mixed
 from nversion.text.tokenize.pieces import ADDRESS, DIGIT, LETTER, MAX_TOKEN_CHARACTERS, PICTURE, Spans, limited
-from nversion.text.windows import Question, Switch, listed
+from nversion.text.windows import BinaryClassifier, Instances, listed
 
 _LONGEST_GRAM = 4
 # `gram2` says how often this piece and the one before it made a whole token. `left` and `right` are the text on each
@@ -32,7 +32,7 @@ _TEMPLATES = listed(
 @dataclass(frozen=True, eq=False)
 class Joiner:
     grams: Lexicon
-    switch: Switch
+    switch: BinaryClassifier
     across_spaces: bool
 
     def __post_init__(self) -> None:
@@ -42,8 +42,8 @@ class Joiner:
     def learn(pieces: Spans, begins: Mask, sentence_of: Indices, seed: int) -> "Joiner":
         """From which pieces begin a token, and the sentence of each piece."""
         across_spaces = bool((pieces.spaced & ~begins).any())
-        question = _question(pieces, pieces.bounds(), across_spaces)
-        keys = _gram_keys(question.rows)
+        instances = _instances(pieces, pieces.bounds(), across_spaces)
+        keys = _gram_keys(instances.rows)
         firsts = np.flatnonzero(begins)
         lengths = np.diff(firsts, append=len(pieces))
         token_length = np.zeros(len(pieces), np.intp)
@@ -54,19 +54,19 @@ class Joiner:
         useful[0] = True
         for held in held_out_parts(sentence_of):
             others = useful & ~held
-            _add_grams(question.rows, Lexicon.learn(keys[others], whole[others]), keys, held)
-        switch = Switch.learn(_TEMPLATES, question, ~begins, seed)
+            _add_grams(instances.rows, Lexicon.learn(keys[others], whole[others]), keys, held)
+        switch = BinaryClassifier.learn(_TEMPLATES, instances, ~begins, seed)
         return Joiner(Lexicon.learn(keys[useful], whole[useful]), switch, across_spaces)
 
     def tokens(self, pieces: Spans, one_per_line: bool) -> Spans:
-        question = _question(pieces, pieces.bounds(one_per_line), self.across_spaces)
-        _add_grams(question.rows, self.grams, _gram_keys(question.rows), slice(None))
+        instances = _instances(pieces, pieces.bounds(one_per_line), self.across_spaces)
+        _add_grams(instances.rows, self.grams, _gram_keys(instances.rows), slice(None))
         begins = np.ones(len(pieces), np.bool_)
-        begins[self.switch.chosen(question)] = False
+        begins[self.switch.chosen(instances)] = False
         return pieces.merged(limited(begins, pieces.starts, pieces.ends, MAX_TOKEN_CHARACTERS))
 
 
-def _question(pieces: Spans, bounds: Ints, across_spaces: bool) -> Question:
+def _instances(pieces: Spans, bounds: Ints, across_spaces: bool) -> Instances:
     rows, spaced = Rows.of_spans(pieces.codes, pieces.starts, pieces.ends, _ATTRIBUTES), pieces.spaced
     spaced[bounds[:-1]] = True
     rows["gap"], rows["kind"] = spaced, pieces.kinds
@@ -83,7 +83,7 @@ def _question(pieces: Spans, bounds: Ints, across_spaces: bool) -> Question:
     for side, starts, ends in (("left", left_start, left_end), ("right", right_start, right_end)):
         described = Rows.of_spans(pieces.codes, starts, ends)
         rows[side][words], rows[f"{side}_shape"][words] = described["form"], described["shape"]
-    return Question(rows, bounds, words)
+    return Instances(rows, bounds, words)
 
 
 def _gram_keys(rows: Rows) -> Hashes:

@@ -14,19 +14,19 @@ from nversion.corpus.column import Column
 from nversion.errors import NVersionError
 from nversion.formats.decoding import Source, blocks, name_of
 from nversion.formats.reader import Chunk
-from nversion.formats.scanned_chunk import Passage
+from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.text.lexicon import NEVER, Lexicon
 from nversion.text.spelling_features import Rows
 from nversion.text.tagset import is_verb
 from nversion.text.tokenize import token_features
-from nversion.text.tokenize.buffer import Reel
+from nversion.text.tokenize.buffer import TextBuffer
 from nversion.text.tokenize.joiner import Joiner
 from nversion.text.tokenize.multiword import MAX_WORDS_IN_TOKEN, Expander, is_expansion
 from nversion.text.tokenize.nfc import Composed
 from nversion.text.tokenize.pieces import ADDRESS, LETTER, PICTURE, UNSPACED, cut_into_pieces, limited
 from nversion.text.tokenize.rendering import Excerpt, Segmented
-from nversion.text.tokenize.training_text import Sentence, sentences_of
-from nversion.text.windows import Question, Switch, listed
+from nversion.text.tokenize.training_text import GoldSentence, sentences_of
+from nversion.text.windows import BinaryClassifier, Instances, listed
 
 MAX_SENTENCE_TOKENS = MAX_WORDS // MAX_WORDS_IN_TOKEN
 # So few that a window holds more than one sentence, even if composing shrinks it fourfold.
@@ -67,8 +67,8 @@ class Tokenizer:
 
     joiner: Joiner
     habits: Lexicon
-    opens: Switch
-    splits: Switch
+    opens: BinaryClassifier
+    splits: BinaryClassifier
     expander: Expander
     inside_runs: bool
 
@@ -84,19 +84,19 @@ class Tokenizer:
         return ((part.chunk("text"), part.word_spans()) for part in self._excerpts([text], one_per_line))
 
     def _excerpts(self, texts: Iterable[str], one_per_line: bool) -> Iterator[Excerpt]:
-        reel, number, opens_paragraph = Reel(texts), 1, True
+        buffer, number, opens_paragraph = TextBuffer(texts), 1, True
         words = lru_cache(maxsize=1 << 13)(self.expander.words)
-        while window := reel.ahead():
+        while window := buffer.ahead():
             segmented = self._segment(window, one_per_line, words)
-            end = len(segmented.bounds) - 1 if reel.is_last else _settled(segmented, one_per_line)
+            end = len(segmented.bounds) - 1 if buffer.is_last else _settled(segmented, one_per_line)
             bounds, tokens = segmented.bounds[: end + 1], segmented.tokens
             begins = limited(np.arange(end) == 0, bounds[:-1], bounds[1:], _CHUNK_TOKENS)
             for first, stop in pairwise([*np.flatnonzero(begins).tolist(), end]):
-                yield Excerpt(segmented, first, stop, reel.position, number, opens_paragraph)
-            if reel.is_last:
+                yield Excerpt(segmented, first, stop, buffer.position, number, opens_paragraph)
+            if buffer.is_last:
                 return
             number, opens_paragraph = number + end, bool(tokens.breaks[bounds[-1]] > 1)
-            reel.advance(int(segmented.source.origin(tokens.starts)[bounds[-1]]))
+            buffer.advance(int(segmented.source.origin(tokens.starts)[bounds[-1]]))
 
     def _segment(self, window: str, one_per_line: bool, words: Callable[[str], tuple[str, ...]]) -> Segmented:
         source = Composed.of(window)
@@ -129,25 +129,25 @@ def _in_run(rows: Rows) -> Mask:
     return unspaced & np.append(False, unspaced[:-1]) & (rows["gap"] == 0)
 
 
-def _may_open(rows: Rows, bounds: Ints, inside_runs: bool) -> Question:
+def _may_open(rows: Rows, bounds: Ints, inside_runs: bool) -> Instances:
     """Nothing is asked between two words that are known to stand inside sentences."""
     asked = (rows["opens"] != NEVER) | np.roll((rows["closes"] != NEVER) | (rows["kind"] != LETTER), 1)
     if not inside_runs:
         asked &= ~_in_run(rows)
     asked[bounds[:-1]] = False
-    return Question.about(rows, bounds, asked)
+    return Instances.about(rows, bounds, asked)
 
 
-def _may_split(rows: Rows, bounds: Ints) -> Question:
-    return Question.about(
+def _may_split(rows: Rows, bounds: Ints) -> Instances:
+    return Instances.about(
         rows, bounds, (rows["splits"] != NEVER) & (rows["kind"] != ADDRESS) & (rows["kind"] != PICTURE)
     )
 
 
-def train_tokenizer(passages: Sequence[Passage], seed: int = 0) -> Tokenizer:
+def train_tokenizer(scanned_chunks: Sequence[ScannedChunk], seed: int = 0) -> Tokenizer:
     """Learn from forms, ranges, `SpaceAfter`, `newpar` and `newdoc`. A huge treebank is sampled evenly."""
-    step = sum(passage.batch.n_words for passage in passages) // _MOST_TRAINING_WORDS + 1
-    sentences = sentences_of(passages[::step])
+    step = sum(scanned.batch.n_words for scanned in scanned_chunks) // _MOST_TRAINING_WORDS + 1
+    sentences = sentences_of(scanned_chunks[::step])
     if not sentences:
         raise NVersionError("a tokenizer needs at least one sentence to learn from")
     with progress.task("tokenizer", 3) as advance:
@@ -170,14 +170,14 @@ def train_tokenizer(passages: Sequence[Passage], seed: int = 0) -> Tokenizer:
         lexicon, rows = token_features.learn_habits(tokens, known)
         advance(1)
         inside_runs = bool((opens & _in_run(rows)).any())
-        opener = Switch.learn(_OPENS, _may_open(rows, tokens.bounds(), inside_runs), opens, seed, eager=True)
-        splitter = Switch.learn(_SPLITS, _may_split(rows, tokens.bounds()), splits, seed)
+        opener = BinaryClassifier.learn(_OPENS, _may_open(rows, tokens.bounds(), inside_runs), opens, seed, eager=True)
+        splitter = BinaryClassifier.learn(_SPLITS, _may_split(rows, tokens.bounds()), splits, seed)
         expander = Expander.learn((forms[token], words[token]) for token in np.flatnonzero(splits).tolist())
         advance(1)
     return Tokenizer(joiner, lexicon, opener, splitter, expander, inside_runs)
 
 
-def _text_of(sentences: Sequence[Sentence]) -> tuple[str, Ints]:
+def _text_of(sentences: Sequence[GoldSentence]) -> tuple[str, Ints]:
     """The text, and where each token starts."""
     parts: list[str] = []
     breaks = cycle(_PARAGRAPH_BREAKS)

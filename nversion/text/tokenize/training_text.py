@@ -9,7 +9,7 @@ import regex
 
 from nversion.corpus.spelling import composed
 from nversion.formats.interlines import matching_lines, multiwords
-from nversion.formats.scanned_chunk import Passage
+from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.text.tokenize.pieces import UNSPACED_SCRIPTS, plainly_spaced
 
 _PARAGRAPH = re.compile(rb"\n# *new(?:par|doc)\b")
@@ -27,14 +27,14 @@ class Token:
 
 
 @dataclass
-class Sentence:
+class GoldSentence:
     opens_paragraph: bool
     tokens: list[Token] = field(default_factory=list)
 
 
-def sentences_of(passages: Sequence[Passage]) -> list[Sentence]:
+def sentences_of(scanned_chunks: Sequence[ScannedChunk]) -> list[GoldSentence]:
     """The sentences as tokens. If the treebank does not say where spaces were, likely ones are made up."""
-    sentences = [sentence for passage in passages for sentence in _read(passage) if sentence.tokens]
+    sentences = [sentence for scanned in scanned_chunks for sentence in _read(scanned) if sentence.tokens]
     if all(token.space_after for sentence in sentences for token in sentence.tokens):
         # Some stay as they are, since such a treebank's users may well have text with spaces around punctuation.
         for number, sentence in enumerate(sentences):
@@ -43,14 +43,14 @@ def sentences_of(passages: Sequence[Passage]) -> list[Sentence]:
     return sentences
 
 
-def _read(passage: Passage) -> Iterator[Sentence]:
-    batch = passage.batch
+def _read(scanned: ScannedChunk) -> Iterator[GoldSentence]:
+    batch = scanned.batch
     forms = batch.form.map(_tidied).strings()
     upos, xpos = batch.upos.strings(), batch.xpos.strings()
-    spaced = passage.column("misc").where(_is_spaced).tolist()
-    ranges, paragraphs = multiwords(passage), {word for word, _ in matching_lines(passage, _PARAGRAPH)}
+    spaced = scanned.column("misc").where(_is_spaced).tolist()
+    ranges, paragraphs = multiwords(scanned), {word for word, _ in matching_lines(scanned, _PARAGRAPH)}
     for first, last in pairwise(batch.offsets.tolist()):
-        sentence, word = Sentence(first in paragraphs), first
+        sentence, word = GoldSentence(first in paragraphs), first
         while word < last:
             form, stop, space_after = forms[word], word + 1, spaced[word]
             if token := ranges.get(word):

@@ -8,7 +8,7 @@ import pytest
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import UNKNOWN, Trees, are_trees, root_counts
 from nversion.parsers.transition.settings import TransitionSettings
-from tests.transitions import VARIANTS, las, lesson_of, name_of, trained, treebank_of
+from tests.transitions import VARIANTS, las, name_of, task_of, trained, treebank_of
 
 OTHERS = [
     {"direction": "reverse"},
@@ -118,8 +118,8 @@ def test_kept_arcs_help_with_the_others(general, test_set):
 @pytest.mark.parametrize("screen", [False, True])
 def test_training_continues_from_another_parser(keys, screen, train_set, test_set):
     start, few = trained(train_set, screen=screen), train_set.select(np.arange(3))
-    lesson = replace(lesson_of(few), scheme=start.inner.design.scheme, start=start.inner)
+    task = replace(task_of(few), scheme=start.inner.design.scheme, start=start.inner)
     settings = TransitionSettings(**keys)
-    assert las(settings.train(lesson), test_set) > las(settings.train(replace(lesson, start=None)), test_set)
+    assert las(settings.train(task), test_set) > las(settings.train(replace(task, start=None)), test_set)
     if not (screen and "beam" in keys):
-        assert las(settings.train(lesson), test_set) > 0.7
+        assert las(settings.train(task), test_set) > 0.7
