@@ -1,5 +1,10 @@
 """Nivre's arc-eager system, with Goldberg and Nivre's dynamic oracle.
 
+An arc joins the top of the stack and the front of the buffer. `left` makes the front the head of the top, which must
+have none yet, and pops the top. `right` makes the top the head of the front, and pushes the front. `shift` pushes the
+front without an arc. `reduce` pops a top that has its head. Popping a word costs its gold arcs to the buffer, and
+pushing one costs its gold arcs to the stack.
+
 Words left without a head at the end go back to the buffer one by one (Nivre and Fernández-González's unshift), so
 the parser itself decides where they belong.
 """

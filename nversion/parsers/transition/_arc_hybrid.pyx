@@ -1,5 +1,9 @@
 """Kuhlmann, Gómez-Rodríguez and Satta's arc-hybrid system, with Goldberg and Nivre's dynamic oracle.
 
+`left` puts the top of the stack under the front of the buffer, and `right` puts it under the word below it in the
+stack. Both pop it, which costs its gold dependents in the buffer, and its gold head if that was another word within
+reach. `shift` pushes the front, which costs its gold dependents in the stack, and a gold head below the top.
+
 The dummy root must come last.
 """
 

@@ -1,5 +1,10 @@
 """The arc-standard system, and Attardi's, which adds arcs between the top of the stack and words deeper in it.
 
+Arcs are made inside the stack. `left` makes the top the head of the word below it, and `right` makes it that word's
+dependent. `left2`, `right2`, `left3` and `right3` do the same with the second and third word below the top, so arcs can
+cross. The dependent leaves the stack, which costs every gold arc that it still waits for. `shift` pushes the front of
+the buffer, and is a mistake when a gold arc could be made at once.
+
 The dummy root must come first. The costs are exact along a gold derivation, and a close guess after a mistake.
 """
 

@@ -1,6 +1,10 @@
 """Covington's non-projective parser as Nivre's list-based system, directed or not.
 
-The stack holds every word that has been read. Its top walks left through them, and a shift puts it back.
+The stack holds every word that has been read, and its top walks left through them, so the front of the buffer meets
+each in turn. `left` makes the front the head of the top and `right` the reverse, if that gives no word a second head
+and closes no cycle. After either, and after `no-arc`, the top moves one word to the left, which costs a gold arc
+between the two that was not made. `shift` pushes the front and starts the next word's walk, which costs the gold
+arcs between the front and the words that it has not met.
 """
 
 from nversion.parsers.transition._linking cimport Linking

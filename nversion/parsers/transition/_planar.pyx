@@ -1,4 +1,11 @@
-"""Gómez-Rodríguez and Nivre's planar and 2-planar systems, directed or not."""
+"""Gómez-Rodríguez and Nivre's planar and 2-planar systems, directed or not.
+
+`left` makes the front of the buffer the head of the top of the stack and `right` the reverse, if that gives no word a
+second head and closes no cycle. Both words stay where they are. `shift` pushes the front, which costs its gold arcs to
+the stack. `reduce` pops the top, which costs its gold arcs to the buffer. The 2-planar system has two stacks: `shift`
+pushes onto both, the other moves use the active one, and `switch` changes which that is. Arcs of different stacks may
+cross.
+"""
 
 from nversion.parsers.transition._linking cimport Linking
 from nversion.parsers.transition._state cimport (
