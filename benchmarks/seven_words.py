@@ -20,7 +20,7 @@ WORDS = {"y": ("y", "e"), **{word: (word,) for word in ("a", "de", "que", "en", 
 
 def ceiling(model, gold, words):
     """Which words are right when each of the seven takes its arc from the parser of its gold case."""
-    context = model.context(gold.batch, consult=True)[0]
+    context = model.parse_base(gold.batch, consult=True)
     right = model.convention.correct(gold.trees, context.base)
     for name, own in words.items():
         specialist = model.specialists[name]

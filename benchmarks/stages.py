@@ -19,7 +19,7 @@ def stages(model, scanned_chunks):
         for name in model.consulted:
             parses = model.ensemble.parse([name], batch, None, parses)
             yield f"the version {name}", 0
-        context = model.context_of(batch, parses, consult=True)[0]
+        context = model.combine(batch, parses, consult=True)
         yield "combining, and confidences", 0
         routes = assign(context, model.patterns.rules)
         yield "matching rules", 0

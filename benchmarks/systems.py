@@ -66,7 +66,7 @@ def timed(model, batch):
     seconds = []
     for _ in range(2):
         start = time.process_time()
-        trees = model.context(batch, consult=False)[0].base
+        trees = model.parse_base(batch, consult=False).base
         seconds.append(time.process_time() - start)
     return trees, int(round(batch.n_words / min(seconds), -3))
 

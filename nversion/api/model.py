@@ -17,8 +17,9 @@ from nversion.model import file as model_file
 from nversion.model.trained import TrainedModel
 from nversion.parallel.workers import Workers
 from nversion.parsers.version import Version
-from nversion.parsing.job import ParseJob, Shard, Tally
-from nversion.parsing.streaming import InputOptions, parsed_files, tokenizer_of, with_warnings, write_file
+from nversion.parsing.job import ParseJob
+from nversion.parsing.results import Tally
+from nversion.parsing.streaming import InputOptions, parse_files, write_file
 from nversion.routing.patterns import Patterns
 from nversion.specialize.specialist import kind_of
 
@@ -27,7 +28,8 @@ if TYPE_CHECKING:
 
     from conllu import TokenList
 
-    from nversion.api.sentences import Sentence, Words
+    from nversion.api.sentences import Sentence
+    from nversion.api.word_lists import Words
 
     class Options(TypedDict, total=False):
         only: str | None
@@ -43,7 +45,7 @@ if TYPE_CHECKING:
 def load(path: FilePath, *, versions: Mapping[str, Version] | None = None, combiner: Combiner | None = None) -> "Model":
     """Open a model file. No code in it is run. `versions` and `combiner` put back objects of your own."""
     trained = model_file.load(path)
-    return Model(trained.supplied(dict(versions or {}), combiner) if versions or combiner else trained)
+    return Model(trained.with_external_parts(dict(versions or {}), combiner) if versions or combiner else trained)
 
 
 class Model:
@@ -104,27 +106,14 @@ class Model:
         """
         from conllu import TokenList
 
-        from nversion.api.sentences import as_chunks, from_output
+        from nversion.api.sentences import parse_text, parse_word_lists
 
         if isinstance(input, TokenList):
             return self.parse([input], **options)[0]
         if isinstance(input, bytes) or hasattr(input, "read") or not isinstance(input, Iterable):
             raise NVersionError("parse takes text or sentences; parse_file takes a file")
-        job, originals, sentences = self._job(False, **options), None, []
-        if isinstance(input, str):
-            pieces = [(chunk, spans.tolist()) for chunk, spans in tokenizer_of(self._trained).located(input, lines)]
-        else:
-            given = list(input)
-            pieces, originals = [(chunk, None) for chunk in as_chunks(given)], iter(given)
-        results = with_warnings(job.parse(Shard(chunk)) for chunk, _ in pieces)
-        for parsed, (_, spans) in zip(filter(None, results), pieces, strict=True):
-            end = 0
-            for sentence in from_output(parsed.data, originals):
-                start, end = end, end + len(sentence.words)
-                sentence.offsets = spans and [(a, b) for a, b in spans[start:end]]
-                sentence.confidences = None if parsed.confidence is None else parsed.confidence[start:end].tolist()
-                sentences.append(sentence)
-        return sentences
+        job = self._job(False, **options)
+        return parse_text(job, input, lines) if isinstance(input, str) else parse_word_lists(job, list(input))
 
     def parse_file(
         self,
@@ -163,7 +152,7 @@ class Model:
 
             sources = [path for path, _ in files_in(paths)]
         pairs = ((source, base) for source in sources)
-        with opening(output) as file, closing(parsed_files(job, input_options, pairs, workers)) as results:
+        with opening(output) as file, closing(parse_files(job, input_options, pairs, workers)) as results:
             return sum((write_file(results, file.write) for _ in sources), Tally())
 
     def with_specialists(

@@ -1,29 +1,24 @@
 """Sentences as Python objects: conllu's `TokenList`, in and out."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from conllu import Token, TokenList
-from conllu.exceptions import ParseException
 from conllu.models import Metadata
 from conllu.parser import DEFAULT_FIELD_PARSERS, parse_comment_line
-from conllu.serializer import serialize_field
 
-from nversion.corpus.column import BLANK
-from nversion.errors import NVersionError, quoted, unknown
-from nversion.formats.dialect import CONLL_CELLS, CONLLU, Dialect
+from nversion.api.word_lists import Row, WordLists, Words
+from nversion.arrays import Floats
+from nversion.errors import warn
+from nversion.formats.dialect import CONLL_CELLS
 from nversion.formats.misc_keys import BY, RULE
-from nversion.formats.reader import Chunk
+from nversion.parsing.job import ParseJob, Shard
+from nversion.parsing.streaming import give_warnings, tokenizer_of
 from nversion.report.sketch import Sketch
 from nversion.report.svg import as_svg
 from nversion.report.terminal import as_text
 
-# A TokenList, or a list of words. A word is its form, or a mapping with CoNLL-U's column names in lower case.
-Words = Sequence[str | Mapping[str, Any]]
-
 _SENTENCES_AT_ONCE = 1000
-_UNWRITABLE = re.compile("[\t\n\r\0\ud800-\udfff]")
 
 
 class Sentence(TokenList):
@@ -55,31 +50,65 @@ class Sentence(TokenList):
         return Sketch(forms, heads, labels, marks)
 
 
-def as_chunks(sentences: Sequence[Words]) -> Iterator[Chunk]:
-    line = 1
-    for start in range(0, len(sentences), _SENTENCES_AT_ONCE):
-        some = enumerate(sentences[start : start + _SENTENCES_AT_ONCE], start + 1)
-        text = "".join("".join("\t".join(row) + "\n" for row in _rows(each, number)) + "\n" for number, each in some)
-        yield Chunk("the sentences", line, Dialect(CONLLU, len(CONLL_CELLS)), text.encode())
-        line += text.count("\n")
+def parse_text(job: ParseJob, text: str, lines: bool) -> list[Sentence]:
+    located = list(tokenizer_of(job.model).located(text, lines))
+    results = give_warnings(job.parse_shard(Shard(chunk)) for chunk, _ in located)
+    sentences = []
+    for parsed, (_, spans) in zip(filter(None, results), located, strict=True):
+        offsets = [(start, end) for start, end in spans.tolist()]
+        sentences += _with_word_details(_read_sentences(parsed.data), offsets, parsed.confidence)
+    return sentences
 
 
-def from_output(data: bytes, originals: Iterator[Words] | None = None) -> Iterator[Sentence]:
-    """The sentences of parsed CoNLL-U. If they came from `originals`, whatever the parser left alone is theirs."""
-    for block in filter(None, data.decode().split("\n\n")):
+def parse_word_lists(job: ParseJob, given: Sequence[Words]) -> list[Sentence]:
+    """New sentences, in which whatever the parser left alone is as the caller gave it."""
+    starts = range(0, len(given), _SENTENCES_AT_ONCE)
+    parts = [WordLists(given[start : start + _SENTENCES_AT_ONCE], start + 1) for start in starts]
+    sentences = []
+    told: set[str] = set()
+    for part in parts:
+        input_arcs, faults = job.read_input_arcs(part)
+        if faults:
+            raise faults[min(faults)]
+        parsed = job.parse_batch(part.batch, input_arcs)
+        for complaint in parsed.complaints:
+            if complaint not in told:
+                warn(f"the sentences: {complaint}")
+        told.update(parsed.complaints)
+        rows = part.rows_with(parsed.trees, job.new_columns(part, parsed))
+        updated = map(_update_sentence, part.sentences, part.rows, rows)
+        sentences += _with_word_details(updated, None, parsed.confidence)
+    return sentences
+
+
+def _with_word_details(
+    sentences: Iterable[Sentence], offsets: list[tuple[int, int]] | None, confidence: Floats | None
+) -> Iterator[Sentence]:
+    """`offsets` and `confidence` run through the words of all the sentences."""
+    start = 0
+    for sentence in sentences:
+        end = start + len(sentence.words)
+        sentence.offsets = None if offsets is None else offsets[start:end]
+        sentence.confidences = None if confidence is None else confidence[start:end].tolist()
+        start = end
+        yield sentence
+
+
+def _read_sentences(conllu: bytes) -> Iterator[Sentence]:
+    for block in filter(None, conllu.decode().split("\n\n")):
         lines = block.split("\n")
         rows = [line.split("\t") for line in lines if not line.startswith("#")]
-        original = None if originals is None else next(originals)
-        if original is None:
-            pairs = (pair for line in lines if line.startswith("#") for pair in parse_comment_line(line))
-            yield Sentence([Token(_fields(row, range(len(row)))) for row in rows], Metadata(pairs))
-            continue
-        tokens = []
-        for word, before, row in zip(original, _rows(original, 0), rows, strict=True):
-            own = {} if isinstance(word, str) else {key: _copied(value) for key, value in word.items()}
-            new = (i for i, name in enumerate(CONLL_CELLS) if name not in own or row[i] != before[i])
-            tokens.append(Token(dict.fromkeys(CONLL_CELLS) | own | _fields(row, new)))
-        yield Sentence(tokens, Metadata(getattr(original, "metadata", {})))
+        pairs = (pair for line in lines if line.startswith("#") for pair in parse_comment_line(line))
+        yield Sentence([Token(_fields(row, range(len(row)))) for row in rows], Metadata(pairs))
+
+
+def _update_sentence(original: Words, old_rows: list[Row], new_rows: list[Row]) -> Sentence:
+    tokens = []
+    for word, old, new in zip(original, old_rows, new_rows, strict=True):
+        own = {} if isinstance(word, str) else {key: _copied(value) for key, value in word.items()}
+        changed = (i for i, name in enumerate(CONLL_CELLS) if name not in own or new[i] != old[i])
+        tokens.append(Token(dict.fromkeys(CONLL_CELLS) | own | _fields(new, changed)))
+    return Sentence(tokens, Metadata(getattr(original, "metadata", {})))
 
 
 def _copied(value: object) -> object:
@@ -89,29 +118,3 @@ def _copied(value: object) -> object:
 def _fields(row: list[str], cells: Iterable[int]) -> dict[str, Any]:
     parsers: Mapping[str, Any] = DEFAULT_FIELD_PARSERS
     return {CONLL_CELLS[i]: parsers[CONLL_CELLS[i]](row, i) if CONLL_CELLS[i] in parsers else row[i] for i in cells}
-
-
-def _rows(sentence: Words, number: int) -> list[list[str]]:
-    if isinstance(sentence, str | bytes) or not isinstance(sentence, Sequence) or not sentence:
-        example = '[["She", "left", "."]]'
-        raise NVersionError(
-            f"sentence {number} is not a TokenList or a list of words; give text, or a list like {example}"
-        )
-    rows = []
-    for place, word in enumerate(sentence, 1):
-        where = f"sentence {number}, word {place}"
-        if not isinstance(word, str | Mapping):
-            raise NVersionError(f"{where}: a word is a string or a mapping, not {type(word).__name__}")
-        cells = {"id": place, **({"form": word} if isinstance(word, str) else word)}
-        for key in () if isinstance(word, Token) else cells:
-            if key not in CONLL_CELLS:
-                raise NVersionError(f"{where}: {unknown('column', str(key), CONLL_CELLS)}")
-        if not cells.get("form"):
-            raise NVersionError(f"{where}: the word has no form")
-        try:
-            rows.append([serialize_field(cells.get(name)) or BLANK for name in CONLL_CELLS])
-        except (ParseException, TypeError, ValueError) as error:
-            raise NVersionError(f"{where}: {error}") from None
-        for cell in filter(_UNWRITABLE.search, rows[-1]):
-            raise NVersionError(f"{where}: {quoted(cell)} has a tab, a line break or a character that is not text")
-    return rows

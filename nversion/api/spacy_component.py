@@ -63,10 +63,11 @@ class Component:
         )
         if not batch.n_words:
             return
-        batch = batch if model.tagger is None else model.tagger.tag(batch)
-        for complaint in model.column_check.complaints(batch):
+        parsed = job.parse_batch(batch)
+        for complaint in parsed.complaints:
             warn(complaint)
-        trees, start = job.route(batch)[1].trees, 0
+        trees = parsed.trees
+        start = 0
         heads, labels = batch.head_indices(trees.heads), trees.label_column().strings()
         for doc, own in zip(docs, sentences, strict=True):
             places = np.array([i for words in own for i in words], np.int64)

@@ -23,7 +23,10 @@ def info(
     if as_json:
         print(json.dumps(facts, indent=2))
     elif recipe or rules:
-        print(console.printable(facts["recipe_text"] * recipe + facts["rules_text"] * rules), end="")
+        if recipe:
+            print(console.printable(facts["recipe_text"]), end="")
+        if rules:
+            print(console.printable(facts["rules_text"]), end="")
     else:
         rows = {
             "recipe": facts["recipe"],

@@ -1,13 +1,16 @@
 """`nversion parse`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from nversion.commands import console
 from nversion.commands.options import Encoding, Format, Jobs, ModelFile, Scheduler, SkipBad
 from nversion.errors import NVersionError, quoted
+
+if TYPE_CHECKING:
+    from nversion.parsing.results import Tally
 
 
 def parse(
@@ -70,14 +73,19 @@ def parse(
         explain=explain,
         confidence=confidence,
     )
-    counts = [f"sentences: {tally.sentences:,}", f"words: {tally.words:,}"]
-    counts += [f"fell back to one version's tree: {tally.fallbacks:,}"] * bool(tally.fallbacks)
-    counts += [f"routed: {tally.routed:,}, changed: {tally.changed:,}, swaps refused: {tally.refused:,}"] * bool(
-        tally.routed
-    )
-    counts += [f"skipped: {tally.skipped:,}"] * bool(tally.skipped)
     if not quiet:
-        console.tell(", ".join(counts))
+        console.tell(_describe(tally))
+
+
+def _describe(tally: "Tally") -> str:
+    counts = [f"sentences: {tally.sentences:,}", f"words: {tally.words:,}"]
+    if tally.fallbacks:
+        counts.append(f"fell back to one version's tree: {tally.fallbacks:,}")
+    if tally.routed:
+        counts.append(f"routed: {tally.routed:,}, changed: {tally.changed:,}, swaps refused: {tally.refused:,}")
+    if tally.skipped:
+        counts.append(f"skipped: {tally.skipped:,}")
+    return ", ".join(counts)
 
 
 def _override(text: str) -> tuple[str, str]:

@@ -2,24 +2,20 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from nversion.arrays import Indices, Ints, Mask, offsets_of
-from nversion.corpus import _trees
-from nversion.corpus.batch import COLUMNS, Batch
 from nversion.corpus.column import BLANK, Column
-from nversion.corpus.trees import UNKNOWN, Trees
-from nversion.errors import NVersionError, at_line, quoted
+from nversion.corpus.trees import Trees
+from nversion.errors import NVersionError, at_line
 from nversion.formats import _table
+from nversion.formats.annotated import AnnotatedWords
 from nversion.formats.dialect import CONLLX, Dialect
-
-_NOT_A_NUMBER = -2
 
 
 @dataclass(frozen=True, eq=False)
-class ScannedChunk:
+class ScannedChunk(AnnotatedWords):
     """Whole sentences of `source`. `lines` has each word's line number, `spans` each sentence's range of bytes.
 
     Sentences that were skipped as bad are in `data` alone, and so pass through.
@@ -33,12 +29,7 @@ class ScannedChunk:
     offsets: Ints
     spans: Ints
 
-    @cached_property
-    def batch(self) -> Batch:
-        return Batch(self.offsets, *map(self.column, COLUMNS))
-
     def column(self, name: str) -> Column:
-        """Any of CoNLL-U's columns, by its name in lower case; all blank if the format lacks it."""
         cell = self.dialect.cell(name)
         if cell is None:
             return Column.blank(len(self.lines))
@@ -48,32 +39,8 @@ class ScannedChunk:
     def fault(self, word: int, cause: str) -> NVersionError:
         return at_line(self.source, int(self.lines[word]), cause)
 
-    def arcs(self, partial: bool = False) -> tuple[Trees, dict[int, NVersionError]]:
-        """The HEAD and DEPREL columns, and what is wrong with them, by sentence. Only if `partial` may HEAD be `_`."""
-        column, labels = self.column("head"), self.column("deprel")
-        heads = np.array([_head(value) for value in column.values], np.int32)[column.codes]
-        faults = {}
-        for word in _trees.first_faults(heads, self.offsets).tolist():
-            if word >= 0:
-                sentence = int(self.batch.sentence_of[word])
-                length = self.batch.lengths[sentence]
-                cause = "closes a cycle, so the sentence is not a tree"
-                if heads[word] > length:
-                    cause = f"is out of range: the sentence has {length} words"
-                faults[sentence] = self.fault(word, f"HEAD {heads[word]} {cause}")
-        unread = np.flatnonzero(heads < (UNKNOWN if partial else 0))
-        if len(unread):
-            sentences, firsts = np.unique(self.batch.sentence_of[unread], return_index=True)
-            for sentence, word in zip(sentences.tolist(), unread[firsts].tolist(), strict=True):
-                faults[sentence] = self.fault(word, f"HEAD {quoted(column[word])} is not a word's ID or 0")
-        return Trees(heads, labels.codes, tuple(labels.values)), dict(sorted(faults.items()))
-
-    def trees(self, partial: bool = False) -> Trees:
-        """The HEAD and DEPREL columns, refused at the first sentence where they make no tree or forest."""
-        trees, faults = self.arcs(partial)
-        for fault in faults.values():
-            raise fault
-        return trees
+    def may_hold(self, text: str) -> bool:
+        return _table.holds(self.data, text.encode())
 
     def without(self, sentences: Collection[int]) -> "ScannedChunk":
         """The same bytes, with these sentences left to pass through."""
@@ -117,9 +84,3 @@ class ScannedChunk:
         # A file is judged by its first lines, and may show itself to be CoNLL-U only later.
         mark = ":" if name == "deps" else "="
         return column.map(lambda value: value if mark in value else BLANK)
-
-
-def _head(cell: str) -> int:
-    if cell == BLANK:
-        return UNKNOWN
-    return int(cell) if cell.isascii() and cell.isdigit() and len(cell) < 10 else _NOT_A_NUMBER

@@ -41,7 +41,8 @@ class ColumnCheck:
         for name, share in self.filled.items():
             column = batch.column(name)
             if blanks(column).all():
-                missing += [name.upper()] * ((1 - share) ** batch.n_words < _CHANCE)
+                if (1 - share) ** batch.n_words < _CHANCE:
+                    missing.append(name.upper())
             elif name in self.tags and (name != "feats" or batch.n_words >= _LEAST_FEATS):
                 counts, known = column.counts(), set(self.tags[name])
                 counts.pop(BLANK, None)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 from nversion.arrays import Mask
-from nversion.combiners.combiner import Combiner
+from nversion.combiners.combiner import Combined, Combiner
 from nversion.combiners.tuning_set import TunedCombiner
 from nversion.config import TomlFile
 from nversion.corpus.batch import Batch
@@ -43,7 +43,8 @@ class Ensemble:
         self, names: Iterable[str], batch: Batch, kept: Trees | None, done: Mapping[str, Trees]
     ) -> dict[str, Trees]:
         """The trees that are `done`, with those of the named versions and of whatever these revise."""
-        wanted, parses = set(names) - set(done), dict(done)
+        wanted = set(names) - set(done)
+        parses = dict(done)
         for name in reversed(self.versions):
             if name in wanted and name in self.revises and self.revises[name] not in done:
                 wanted.add(self.revises[name])
@@ -76,11 +77,11 @@ class TrainedModel:
     tagger: Tagger | None = None
 
     def __post_init__(self) -> None:
-        consult = {name for specialist in self.specialists.values() for name in specialist.consults}
-        consult |= self.confidence_model.consulted if self.confidence_model else set()
-        if not consult <= set(self.consulted) or not {*self.consulted, *self.tuned.versions} <= set(
-            self.ensemble.versions
-        ):
+        needed = {name for specialist in self.specialists.values() for name in specialist.consults}
+        if self.confidence_model is not None:
+            needed |= self.confidence_model.consulted
+        named = {*self.consulted, *self.tuned.versions}
+        if not needed <= set(self.consulted) or not named <= set(self.ensemble.versions):
             raise ValueError("a part of the model names a version that is not there")
         self.patterns.check_uses(self.names)
 
@@ -94,40 +95,47 @@ class TrainedModel:
         return (*self.ensemble.versions, *self.specialists)
 
     @property
-    def needs_base(self) -> bool:
+    def needs_external_trees(self) -> bool:
         return isinstance(self.ensemble.versions[GENERAL], ExternalTrees)
 
-    def context(
+    def tag(self, batch: Batch) -> Batch:
+        """The batch with its blank cells filled, if the model has a tagger."""
+        return batch if self.tagger is None else self.tagger.tag(batch)
+
+    def parse_base(
         self,
         batch: Batch,
         consult: bool,
-        given: Trees | None = None,
+        external: Trees | None = None,
         kept: Trees | None = None,
         only: str | None = None,
-    ) -> tuple[ParseContext, int]:
-        """The base tree, and how many sentences the combiner gave up on. If `consult`, the whole panel runs.
+    ) -> ParseContext:
+        """Run the versions and combine their trees. With `consult`, all that are `consulted` run too.
 
-        `given` stands in for the general version's trees, and the version `only` for the combination.
+        `external` stands in for the general version's trees, and the version `only` for the combination.
         """
-        done = {} if given is None else {GENERAL: self.scheme.mend(given, batch.offsets, kept)}
-        names = *((only,) if only else self.tuned.versions), *(self.consulted if consult else ())
-        return self.context_of(batch, self.ensemble.parse(names, batch, kept, done), consult, kept, only)
+        done = {} if external is None else {GENERAL: self.scheme.mend(external, batch.offsets, kept)}
+        names = [only] if only else list(self.tuned.versions)
+        if consult:
+            names += self.consulted
+        return self.combine(batch, self.ensemble.parse(names, batch, kept, done), consult, kept, only)
 
-    def context_of(
+    def combine(
         self, batch: Batch, parses: dict[str, Trees], consult: bool, kept: Trees | None = None, only: str | None = None
-    ) -> tuple[ParseContext, int]:
-        """The same, once the versions have run."""
-        voters, consulted = (only,) if only else self.tuned.versions, self.consulted if consult else ()
-        base, fallbacks = parses[voters[0]], 0
-        if not only:
-            combined = self.tuned.combiner.combine(batch, [parses[name] for name in voters])
-            base, fallbacks = combined.trees.renamed(self.scheme.names), combined.fallbacks
+    ) -> ParseContext:
+        """The second half of `parse_base`, once the versions have run."""
+        if only:
+            combined = Combined(parses[only])
+        else:
+            combined = self.tuned.combiner.combine(batch, [parses[name] for name in self.tuned.versions])
+        base = combined.trees.renamed(self.scheme.names)
         if kept is not None:
             base = self.scheme.mend(base, batch.offsets, kept)
-        context = ParseContext(batch, base, parses, consulted, kept=kept)
-        return self.confidence_model.add_confidences(
-            context
-        ) if consult and self.confidence_model else context, fallbacks
+        consulted = self.consulted if consult else ()
+        context = ParseContext(batch, base, parses, consulted, kept=kept, fallbacks=combined.fallbacks)
+        if consult and self.confidence_model is not None:
+            return self.confidence_model.add_confidences(context)
+        return context
 
     def answer(self, context: ParseContext, name: str, words: Mask) -> Trees:
         """A version or specialist that has not yet run sees only the sentences that hold one of the words."""
@@ -139,10 +147,11 @@ class TrainedModel:
     def _parse(self, name: str, context: ParseContext, words: Mask) -> Trees:
         return self.ensemble.parse([name], context.batch, context.kept, context.parses)[name]
 
-    def supplied(self, versions: dict[str, Version], combiner: Combiner | None) -> "TrainedModel":
+    def with_external_parts(self, versions: dict[str, Version], combiner: Combiner | None) -> "TrainedModel":
         """The model with the caller's own objects back in the places that the file kept for them."""
         check_protocols(versions, combiner)
-        ours, tuned = dict(self.ensemble.versions), self.tuned
+        ours = dict(self.ensemble.versions)
+        tuned = self.tuned
         places = [name for name, version in ours.items() if isinstance(version, ExternalVersion)]
         for name, version in versions.items():
             if name not in places:
@@ -156,12 +165,15 @@ class TrainedModel:
 
     def without(self, names: Iterable[str]) -> "TrainedModel":
         """Without these rules or specialists. A specialist goes with its rules, and with the last of them."""
-        gone, rules = set(names), self.patterns.rules
+        gone = set(names)
+        rules = self.patterns.rules
         valid = dict.fromkeys([*self.specialists, *(rule.name for rule in rules)])
-        for name in sorted(gone - set(valid)):
-            raise NVersionError(unknown("specialist or rule", name, valid))
-        left = [rule for rule in rules if rule.name not in gone and rule.use not in gone & set(self.specialists)]
-        used, removed = {rule.use for rule in left}, {rule.name for rule in rules} - {rule.name for rule in left}
+        if strangers := gone - set(valid):
+            raise NVersionError(unknown("specialist or rule", min(strangers), valid))
+        gone_specialists = gone & set(self.specialists)
+        left = [rule for rule in rules if rule.name not in gone and rule.use not in gone_specialists]
+        used = {rule.use for rule in left}
+        removed = {rule.name for rule in rules} - {rule.name for rule in left}
         tables = {name: table for name, table in self.patterns.specialists.items() if name in used}
         verdicts = tuple(replace(v, verdict="removed") if v.rule in removed else v for v in self.report.verdicts)
         return replace(

@@ -65,8 +65,8 @@ class Workers:
                 faults.append(fault)
 
         yield from (self._in_threads if self.scheduler is None else self._on_cluster)(work, shared, sound())
-        for fault in faults:
-            raise fault
+        if faults:
+            raise faults[0]
 
     def _in_threads(self, work: Callable[[S, T], R], shared: S, items: Iterator[T]) -> Iterator[R]:
         pending: deque[Future[R]] = deque()

@@ -13,8 +13,9 @@ from nversion.errors import NVersionError, warn
 from nversion.formats.output import COMPRESSED_SUFFIXES, PARTIAL_SUFFIX, writing
 from nversion.model.file import fingerprint
 from nversion.parallel.workers import Workers
-from nversion.parsing.job import ParseJob, Tally
-from nversion.parsing.streaming import InputOptions, parsed_files, write_file
+from nversion.parsing.job import ParseJob
+from nversion.parsing.results import Tally
+from nversion.parsing.streaming import InputOptions, parse_files, write_file
 
 JOURNAL = ".nversion-done"
 
@@ -62,7 +63,7 @@ def parse_into(
     if len(left) < len(sources):
         warn(f"{len(sources) - len(left):,} of {len(sources):,} files were done by an earlier run")
     tally = Tally()
-    with closing(parsed_files(job, input_options, ((source, None) for source in left.values()), workers)) as results:
+    with closing(parse_files(job, input_options, ((source, None) for source in left.values()), workers)) as results:
         for target, source in left.items():
             with writing(target) as file:
                 tally += write_file(results, file.write)

@@ -1,45 +1,73 @@
-"""Arcs that come with the input: those that the user wants kept, and another tool's."""
+"""What the input says beside its words: arcs that the user wants kept, another tool's trees, and routes."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nversion.corpus.column import BLANK
+from nversion.arrays import Mask
+from nversion.corpus.column import BLANK, Column
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import UNKNOWN, Trees, root_counts, with_shared_names
-from nversion.errors import NVersionError
-from nversion.formats.scanned_chunk import ScannedChunk
-from nversion.routing.context import ParseContext
+from nversion.formats.annotated import AnnotatedWords, Faults
 
 
-def kept_arcs(scanned: ScannedChunk, scheme: Scheme) -> tuple[Trees, dict[int, NVersionError]]:
-    """The heads and labels that the input gives, and by sentence, why no tree could hold them.
+@dataclass(frozen=True, eq=False)
+class InputArcs:
+    """`external` has the trees of `--base`, `kept` the arcs of `--keep-arcs`, and `routes` each word's `Route=`."""
+
+    external: Trees | None = None
+    kept: Trees | None = None
+    routes: Column | None = None
+
+    def take(self, words: Mask) -> "InputArcs":
+        return InputArcs(
+            external=None if self.external is None else self.external.take(words),
+            kept=None if self.kept is None else self.kept.take(words),
+            routes=None if self.routes is None else self.routes.take(words),
+        )
+
+
+NO_INPUT_ARCS = InputArcs()
+
+
+def read_kept_arcs(words: AnnotatedWords, scheme: Scheme) -> tuple[Trees, Faults]:
+    """The heads and labels that the input gives, and why no tree could hold them.
 
     `_` leaves a label open, unless the model knows it as a label and the sentence shows that its labels are meant.
     """
-    trees, faults = scanned.arcs(partial=True)
-    batch = scanned.batch
+    trees, faults = words.arcs(partial=True)
+    batch = words.batch
     if scheme.single_root:
         for sentence in np.flatnonzero(root_counts(trees.heads, batch.offsets) > 1).tolist():
-            start = batch.offsets[sentence]
-            second = start + np.flatnonzero(trees.heads[start : batch.offsets[sentence + 1]] == 0)[1]
-            faults.setdefault(
-                sentence, scanned.fault(second, "HEAD 0 makes a second root, and the model's trees have one")
-            )
-    blank = trees.label_column().where(BLANK.__eq__)
+            start, end = batch.offsets[sentence : sentence + 2]
+            second_root = start + np.flatnonzero(trees.heads[start:end] == 0)[1]
+            cause = "HEAD 0 makes a second root, and the model's trees have one"
+            faults.setdefault(sentence, words.fault(second_root, cause))
+    is_open = trees.label_column().where(BLANK.__eq__)
     if BLANK in scheme.names:
-        blank &= (trees.heads < 0) | ~batch.sentences_with(~blank)[batch.sentence_of]
-    return replace(trees, labels=np.where(blank, np.int32(UNKNOWN), trees.labels)), faults
+        in_labelled_sentence = batch.sentences_with(~is_open)[batch.sentence_of]
+        is_open &= (trees.heads < 0) | ~in_labelled_sentence
+    return replace(trees, labels=np.where(is_open, np.int32(UNKNOWN), trees.labels)), faults
 
 
-def with_own_labels(trees: Trees, context: ParseContext, kept: Trees | None, base: Trees | None) -> Trees:
+def restore_foreign_labels(trees: Trees, base: Trees, given: InputArcs) -> Trees:
     """Put back the labels that the model does not know: all kept ones, and the other tool's where its arc stands."""
-    for given, is_kept in ((base, False), (kept, True)):
-        if given is not None:
-            foreign = (given.labels >= 0) & (given.renamed(context.base.names).labels < 0)
-            if not is_kept:
-                foreign &= (given.heads == trees.heads) & (trees.heads > 0) & trees.agrees(context.base)
-                foreign &= ~given.label_column().where(BLANK.__eq__) & (True if kept is None else kept.labels < 0)
-            trees, given = with_shared_names([trees, given])
-            trees = replace(trees, labels=np.where(foreign, given.labels, trees.labels))
+    external, kept = given.external, given.kept
+    if external is not None:
+        stands = (external.heads == trees.heads) & (trees.heads > 0) & trees.agrees(base)
+        restored = stands & _is_foreign(external, base.names) & external.label_column().where(BLANK.__ne__)
+        if kept is not None:
+            restored &= kept.labels < 0
+        trees = _copy_labels(trees, external, restored)
+    if kept is not None:
+        trees = _copy_labels(trees, kept, _is_foreign(kept, base.names))
     return trees
+
+
+def _is_foreign(trees: Trees, known: tuple[str, ...]) -> Mask:
+    return (trees.labels >= 0) & (trees.renamed(known).labels < 0)
+
+
+def _copy_labels(trees: Trees, source: Trees, words: Mask) -> Trees:
+    trees, source = with_shared_names([trees, source])
+    return replace(trees, labels=np.where(words, source.labels, trees.labels))

@@ -1,72 +1,45 @@
-"""Parsing one chunk with a model, as a user has asked."""
+"""Parsing with a model, as a user has asked."""
 
-from collections.abc import Mapping
-from dataclasses import astuple, dataclass, field, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from nversion.arrays import Floats
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.corpus.spelling import composed
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, check_range, unknown, warn
 from nversion.formats.alignment import skipped
+from nversion.formats.annotated import AnnotatedWords, Faults
 from nversion.formats.dialect import MALT_TAB
 from nversion.formats.reader import Chunk, ReadOptions
 from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.model.trained import TrainedModel
-from nversion.parsing.input_arcs import kept_arcs, with_own_labels
-from nversion.routing.context import ParseContext
-from nversion.routing.misc import asked_routes, explained, with_confidences
+from nversion.parsing.input_arcs import NO_INPUT_ARCS, InputArcs, read_kept_arcs, restore_foreign_labels
+from nversion.parsing.results import ParsedBatch, ParsedShard, Tally
+from nversion.routing.misc import read_routes, write_confidences, write_explanations
 from nversion.routing.patterns import Patterns
 from nversion.routing.routes import NO_RULE, assign
 from nversion.routing.rules import Rule
-from nversion.routing.swap import Routed, swap
+from nversion.routing.swap import swap
 from nversion.scoring.metrics import count
 from nversion.text.tagger import TAG_COLUMNS
 
 
-@dataclass(frozen=True)
-class Tally:
-    """Of the `routed` words, some `changed`, and some were `refused` a swap that would have left no tree.
-
-    `fallbacks` counts the sentences where the combined arcs made no tree. `skipped` ones passed through as they came.
-    """
-
-    sentences: int = 0
-    words: int = 0
-    fallbacks: int = 0
-    routed: int = 0
-    changed: int = 0
-    refused: int = 0
-    skipped: int = 0
-
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*map(sum, zip(astuple(self), astuple(other), strict=True)))
-
-
 @dataclass(frozen=True, eq=False)
 class Shard:
-    """A chunk to parse, or a chunk with another tool's trees for it."""
+    """One worker's piece of the input. It is scanned already if it comes with another tool's trees."""
 
-    text: Chunk | ScannedChunk
-    base: Trees | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Parsed:
-    """`notes` are warnings, which a worker on another machine could not give itself."""
-
-    data: bytes
-    tally: Tally
-    notes: tuple[str, ...]
-    confidence: Floats | None = None
+    chunk: Chunk | ScannedChunk
+    external: Trees | None = None
 
 
 @dataclass(frozen=True)
-class _Noting(ReadOptions):
+class _CollectingNotes(ReadOptions):
+    """Keeps its warnings, for the main process to give."""
+
     notes: list[str] = field(default_factory=list)
 
     def report(self, message: str) -> None:
@@ -98,8 +71,10 @@ class ParseJob:
                 hint = ". Its rules failed in training; --force keeps them" if name in self._dropped() else ""
                 raise NVersionError(f"--override {word}: {unknown('version or specialist', name, model.names)}{hint}")
         object.__setattr__(self, "rules", self._rules())
-        judged = self.confidence or any((rule.confidence, rule.budget) != (None, None) for rule in self.rules)
-        if judged and model.confidence_model is None:
+        needs_confidences = self.confidence or any(
+            (rule.confidence, rule.budget) != (None, None) for rule in self.rules
+        )
+        if needs_confidences and model.confidence_model is None:
             raise NVersionError("the model has no confidences, since nothing was held out in its training")
         if self.confidence and self.only is not None and model.tuned.versions != (self.only,):
             raise NVersionError("confidences are calibrated for the combined tree, so they cannot go with --only")
@@ -122,61 +97,92 @@ class ParseJob:
             raise NVersionError("--budget needs a rule with a budget, such as that of the recipe neural")
         return tuple(rule if rule.budget is None else replace(rule, budget=self.budget) for rule in rules)
 
-    def parse(self, shard: Shard) -> Parsed:
-        read_options, model = _Noting(skip_bad=self.skip_bad), self.model
-        scanned = shard.text.scan(read_options) if isinstance(shard.text, Chunk) else shard.text
+    def parse_batch(self, batch: Batch, given: InputArcs = NO_INPUT_ARCS) -> ParsedBatch:
+        """Tag, parse, route and swap. Every way of parsing comes through here."""
+        model = self.model
+        batch = model.tag(batch)
+        overrides = {word: composed(name) for word, name in self.overrides.items()}
+        kept = None if given.kept is None else given.kept.renamed(model.scheme.names)
+        consult = self._consults([*overrides.values(), *(given.routes.values if given.routes else ())])
+        context = model.parse_base(batch, consult, given.external, kept, self.only)
+        routes = assign(context, self.rules, overrides, given.routes, model.patterns.rules)
+        routed = swap(context, routes, partial(model.answer, context), model.scheme.single_root)
+        confidence = None
+        if self.confidence and model.confidence_model is not None:
+            confidence = model.confidence_model.confidence(replace(context, kept=given.kept), routed)
+        tally = Tally(
+            sentences=batch.n_sentences,
+            words=batch.n_words,
+            fallbacks=context.fallbacks,
+            routed=count(routed.rule_of != NO_RULE),
+            changed=count(~routed.trees.agrees(context.base)),
+            refused=count(routed.refused),
+        )
+        return ParsedBatch(
+            batch=batch,
+            trees=restore_foreign_labels(routed.trees, context.base, given),
+            base=context.base,
+            routed=routed,
+            confidence=confidence,
+            tally=tally,
+            complaints=tuple(model.column_check.complaints(batch)),
+        )
+
+    def _consults(self, asked: Iterable[str]) -> bool:
+        """Whether anything needs the trees of versions that do not vote. `asked` are names that words are sent to."""
+        if self.confidence or any(rule.needs_parses for rule in self.rules):
+            return True
+        named = {*(rule.use for rule in self.rules), *asked}
+        return any(specialist.consults for name, specialist in self.model.specialists.items() if name in named)
+
+    def read_input_arcs(self, words: AnnotatedWords) -> tuple[InputArcs, Faults]:
+        """The arcs and routes that count under these options, and the sentences that cannot be parsed as they ask."""
+        routes, faults = read_routes(words, self.model.names)
+        kept = None
+        if self.keep_arcs:
+            kept, contradictions = read_kept_arcs(words, self.model.scheme)
+            faults |= contradictions
+        return InputArcs(kept=kept, routes=routes), dict(sorted(faults.items()))
+
+    def new_columns(self, words: AnnotatedWords, parsed: ParsedBatch) -> dict[str, Column]:
+        """The columns to write in place of the input's, apart from HEAD and DEPREL."""
+        tags = {name: parsed.batch.column(name) for name in TAG_COLUMNS}
+        columns = {name: column for name, column in tags.items() if column is not words.batch.column(name)}
+        if self.explain or parsed.confidence is not None:
+            misc = words.annotations("misc")
+            if self.explain:
+                misc = write_explanations(misc, parsed.base, parsed.routed)
+            if parsed.confidence is not None:
+                misc = write_confidences(misc, parsed.confidence)
+            columns["misc"] = misc
+        return columns
+
+    def parse_shard(self, shard: Shard) -> ParsedShard:
+        """From a piece of a file to the bytes that replace it."""
+        read_options = _CollectingNotes(skip_bad=self.skip_bad)
+        scanned = shard.chunk.scan(read_options) if isinstance(shard.chunk, Chunk) else shard.chunk
         if (self.explain or self.confidence) and scanned.dialect.format == MALT_TAB:
             cause = "Malt-Tab has no column for --explain or --confidence; `nversion convert` can make it CoNLL-U"
             raise NVersionError(f"{scanned.source}: {cause}")
-        scanned, base, kept, asked = self._screened(scanned, shard.base, read_options)
-        n_skipped = sum(map(len, skipped(scanned))) if self.skip_bad else 0
-        tally = Tally(scanned.batch.n_sentences, scanned.batch.n_words, skipped=n_skipped)
-        if not tally.words:
-            return Parsed(scanned.data, tally, tuple(read_options.notes))
-
-        batch = scanned.batch if model.tagger is None else model.tagger.tag(scanned.batch)
-        notes = [*read_options.notes, *(f"{scanned.source}: {each}" for each in model.column_check.complaints(batch))]
-        columns = {
-            name: batch.column(name) for name in TAG_COLUMNS if batch.column(name) is not scanned.batch.column(name)
-        }
-        context, routed, fallbacks = self.route(batch, base, kept, asked)
-        trees, confidence = with_own_labels(routed.trees, context, kept, base), None
-        if self.explain:
-            columns["misc"] = explained(scanned.annotations("misc"), context.base, routed)
-        if self.confidence and model.confidence_model is not None:
-            confidence = model.confidence_model.confidence(replace(context, kept=kept), routed)
-            columns["misc"] = with_confidences(columns.get("misc") or scanned.annotations("misc"), confidence)
-        counts = (
-            count(words) for words in (routed.rule_of != NO_RULE, ~routed.trees.agrees(context.base), routed.refused)
-        )
-        tally += Tally(0, 0, fallbacks, *counts)
-        return Parsed(scanned.render(trees, columns), tally, tuple(notes), confidence)
-
-    def route(
-        self, batch: Batch, base: Trees | None = None, kept: Trees | None = None, asked: Column | None = None
-    ) -> tuple[ParseContext, Routed, int]:
-        """The base tree's context, the final trees, and how many sentences the combiner gave up on."""
-        model, overrides = self.model, {word: composed(name) for word, name in self.overrides.items()}
-        named = {*(rule.use for rule in self.rules), *overrides.values(), *(asked.values if asked else ())}
-        consult = any(specialist.consults for name, specialist in model.specialists.items() if name in named)
-        consult = consult or self.confidence or any(rule.needs_parses for rule in self.rules)
-        known = None if kept is None else kept.renamed(model.scheme.names)
-        context, fallbacks = model.context(batch, consult, base, known, self.only)
-        routes = assign(context, self.rules, overrides, asked, model.patterns.rules)
-        return context, swap(context, routes, partial(model.answer, context), model.scheme.single_root), fallbacks
-
-    def _screened(
-        self, scanned: ScannedChunk, base: Trees | None, read_options: ReadOptions
-    ) -> tuple[ScannedChunk, Trees | None, Trees | None, Column | None]:
-        """The chunk without the sentences that cannot be parsed as asked, and its base, kept arcs and routes."""
-        asked, faults = asked_routes(scanned, self.model.names)
-        kept, contradictions = kept_arcs(scanned, self.model.scheme) if self.keep_arcs else (None, {})
-        for _, fault in sorted((faults | contradictions).items()):
+        given, faults = self.read_input_arcs(scanned)
+        for fault in faults.values():
             read_options.refuse(fault)
-        bad = {*faults, *contradictions}
-        if base is not None:
-            bad |= set(np.flatnonzero(scanned.batch.sentences_with(base.heads < 0)).tolist())
-        if not bad:
-            return scanned, base, kept, asked
-        words = ~np.isin(scanned.batch.sentence_of, list(bad))
-        return scanned.without(bad), base and base.take(words), kept and kept.take(words), asked and asked.take(words)
+        scanned, given = _leave_out_bad(scanned, replace(given, external=shard.external), faults)
+        passed_through = Tally(skipped=sum(map(len, skipped(scanned))) if self.skip_bad else 0)
+        if not scanned.batch.n_words:
+            return ParsedShard(scanned.data, passed_through, tuple(read_options.notes))
+
+        parsed = self.parse_batch(scanned.batch, given)
+        notes = (*read_options.notes, *(f"{scanned.source}: {complaint}" for complaint in parsed.complaints))
+        output = scanned.render(parsed.trees, self.new_columns(scanned, parsed))
+        return ParsedShard(output, parsed.tally + passed_through, notes, parsed.confidence)
+
+
+def _leave_out_bad(scanned: ScannedChunk, given: InputArcs, faults: Faults) -> tuple[ScannedChunk, InputArcs]:
+    """Without the sentences that have a fault, or that the other tool's file skipped. They pass through."""
+    bad = set(faults)
+    if given.external is not None:
+        bad.update(np.flatnonzero(scanned.batch.sentences_with(given.external.heads < 0)).tolist())
+    if not bad:
+        return scanned, given
+    return scanned.without(bad), given.take(~np.isin(scanned.batch.sentence_of, list(bad)))

@@ -42,7 +42,7 @@ def matches_in(
         if model is None:
             context = _own_context(patterns, scanned, read_options)
         else:
-            context = model.context(scanned.batch if model.tagger is None else model.tagger.tag(scanned.batch), True)[0]
+            context = model.parse_base(model.tag(scanned.batch), consult=True)
         matcher, triggers = Matcher(context), assign(context, patterns.rules).triggers
         for each, count in zip(found, triggers, strict=True):
             words = np.flatnonzero(matcher.triggers(each.rule)).tolist()

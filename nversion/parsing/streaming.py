@@ -11,7 +11,8 @@ from nversion.formats.reader import STRICT, Chunk, ReadOptions, chunks
 from nversion.model.trained import TrainedModel
 from nversion.parallel import heap
 from nversion.parallel.workers import Workers
-from nversion.parsing.job import Parsed, ParseJob, Shard, Tally
+from nversion.parsing.job import ParseJob, Shard
+from nversion.parsing.results import ParsedShard, Tally
 from nversion.text.any_tokenizer import AnyTokenizer
 
 _SHARDS_BETWEEN_TRIMS = 16
@@ -37,39 +38,41 @@ def tokenizer_of(model: TrainedModel) -> AnyTokenizer:
     return model.tokenizer
 
 
-def shards(pieces: Iterable[Chunk], name: str, base: Source | None, read_options: ReadOptions) -> Iterator[Shard]:
-    """`name` is that of the input, with which the `base` file must line up."""
-    if base is None:
+def cut_shards(
+    pieces: Iterable[Chunk], name: str, external: Source | None, read_options: ReadOptions
+) -> Iterator[Shard]:
+    """`name` is that of the input, with which the `external` file must line up."""
+    if external is None:
         yield from map(Shard, pieces)
         return
-    aligned_reader = AlignedReader(base, replace(read_options, format=None))
+    aligned_reader = AlignedReader(external, replace(read_options, format=None))
     for chunk in pieces:
         scanned = chunk.scan(read_options)
         yield Shard(scanned, aligned_reader.trees_for(scanned))
     aligned_reader.finish(name)
 
 
-def parsed_files(
+def parse_files(
     job: ParseJob, input_options: InputOptions, files: Iterable[tuple[Source, Source | None]], workers: Workers
-) -> Generator[Parsed | None, None, None]:
-    """The parsed shards of each pair of an input and its base, and then None. Workers run on from file to file."""
+) -> Generator[ParsedShard | None, None, None]:
+    """The parsed shards of each pair of an input and its external trees, and then None. Workers run on from file to file."""
 
     def items() -> Iterator[Shard | None]:
-        for source, base in files:
-            yield from shards(
-                input_options.chunks(job.model, source), name_of(source), base, input_options.read_options
+        for source, external in files:
+            yield from cut_shards(
+                input_options.chunks(job.model, source), name_of(source), external, input_options.read_options
             )
             yield None
 
     with progress.task("words parsed") as advance:
-        for number, parsed in enumerate(with_warnings(workers.stream(_parse, job, items())), 1):
+        for number, parsed in enumerate(give_warnings(workers.stream(_parse, job, items())), 1):
             if number % _SHARDS_BETWEEN_TRIMS == 0:
                 heap.trim()
             advance(parsed.tally.words if parsed else 0)
             yield parsed
 
 
-def with_warnings(results: Iterable[Parsed | None]) -> Iterator[Parsed | None]:
+def give_warnings(results: Iterable[ParsedShard | None]) -> Iterator[ParsedShard | None]:
     """Give the workers' warnings. One that the shard before gave is not repeated."""
     before: tuple[str, ...] = ()
     for parsed in results:
@@ -81,7 +84,7 @@ def with_warnings(results: Iterable[Parsed | None]) -> Iterator[Parsed | None]:
         yield parsed
 
 
-def write_file(results: Iterator[Parsed | None], write: Callable[[bytes], object]) -> Tally:
+def write_file(results: Iterator[ParsedShard | None], write: Callable[[bytes], object]) -> Tally:
     """Write shards up to the end of one input."""
     tally, ending = Tally(), b"\n\n"
     while (parsed := next(results)) is not None:
@@ -92,5 +95,5 @@ def write_file(results: Iterator[Parsed | None], write: Callable[[bytes], object
     return tally
 
 
-def _parse(job: ParseJob, shard: Shard | None) -> Parsed | None:
-    return None if shard is None else job.parse(shard)
+def _parse(job: ParseJob, shard: Shard | None) -> ParsedShard | None:
+    return None if shard is None else job.parse_shard(shard)

@@ -17,7 +17,7 @@ class ParseContext:
 
     `consulted` names the versions whose agreement counts. `confidence` is that of each base arc. `uncertainty_rank`
     has, for each word, the share of words whose sentences are less certain than its own. `kept` arcs are the user's,
-    and stay as they are.
+    and stay as they are. `fallbacks` counts the sentences where the combiner gave up and took one version's tree.
     """
 
     batch: Batch
@@ -27,6 +27,7 @@ class ParseContext:
     confidence: Floats | None = None
     uncertainty_rank: Floats | None = None
     kept: Trees | None = None
+    fallbacks: int = 0
 
     @cached_property
     def disagreement(self) -> Mask:

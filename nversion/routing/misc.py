@@ -9,10 +9,9 @@ from nversion.arrays import Floats
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.spelling import composed
 from nversion.corpus.trees import Trees
-from nversion.errors import NVersionError, unknown
-from nversion.formats._table import holds
+from nversion.errors import unknown
+from nversion.formats.annotated import AnnotatedWords, Faults
 from nversion.formats.misc_keys import BY, CONFIDENCE, MARKS, REFUSED, ROUTE, RULE, WAS
-from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.routing.routes import NO_RULE
 from nversion.routing.swap import Routed
 
@@ -20,19 +19,19 @@ from nversion.routing.swap import Routed
 _MARKED = re.compile(rf"(?:^|\|){RULE}=[^|]*\|{BY}=[^|]*\|{WAS}=")
 
 
-def asked_routes(scanned: ScannedChunk, known: Collection[str]) -> tuple[Column | None, dict[int, NVersionError]]:
-    """The name in each word's `Route=` or "", if any word has one, and the unknown names by sentence."""
-    if not holds(scanned.data, f"{ROUTE}=".encode()):
+def read_routes(words: AnnotatedWords, known: Collection[str]) -> tuple[Column | None, Faults]:
+    """The name in each word's `Route=` or "", if any word has one, and the sentences with an unknown name."""
+    if not words.may_hold(f"{ROUTE}="):
         return None, {}
-    asked = scanned.column("misc").map(_route)
-    faults: dict[int, NVersionError] = {}
+    asked = words.column("misc").map(_route)
+    faults: Faults = {}
     for word in np.flatnonzero(asked.where(lambda name: name and name not in known)).tolist():
         cause = f"in {ROUTE}=: {unknown('version or specialist', asked[word], known)}"
-        faults.setdefault(int(scanned.batch.sentence_of[word]), scanned.fault(word, cause))
+        faults.setdefault(int(words.batch.sentence_of[word]), words.fault(word, cause))
     return asked, faults
 
 
-def explained(misc: Column, base: Trees, routed: Routed) -> Column:
+def write_explanations(misc: Column, base: Trees, routed: Routed) -> Column:
     """MISC with the rule, the answerer and the old arc of each routed word, and without an earlier run's."""
     misc = misc.map(lambda value: _with_notes(value, {}, MARKS) if _MARKED.search(value) else value)
     codes, values = misc.codes.copy(), list(misc.values)
@@ -44,7 +43,7 @@ def explained(misc: Column, base: Trees, routed: Routed) -> Column:
     return Column(codes, values)
 
 
-def with_confidences(misc: Column, confidence: Floats) -> Column:
+def write_confidences(misc: Column, confidence: Floats) -> Column:
     pairs, codes = np.unique(misc.codes * np.int64(1001) + np.rint(confidence * 1000).astype(int), return_inverse=True)
     places = (divmod(pair, 1001) for pair in pairs.tolist())
     values = [_with_notes(misc.values[code], {CONFIDENCE: f"{n / 1000:.3f}"}, [CONFIDENCE]) for code, n in places]

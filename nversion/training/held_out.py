@@ -105,7 +105,7 @@ def plan_folds(
 
 def held_out_for(model: TrainedModel, data: TrainingData, seed: int, workers: Workers) -> HeldOutParses:
     """If most sentences are new to the model, its parses of those. Otherwise, fold models are trained on folds."""
-    if model.needs_base and data.base is None:
+    if model.needs_external_trees and data.base is None:
         raise NVersionError(
             "this model corrects another tool's trees; give that tool's parse of the treebank with --base"
         )
