@@ -43,13 +43,17 @@ def train(
     one for each core, unless a Dask `scheduler` is given. `versions` and `combiner` are objects of your own.
     """
     files = [Patterns.read(name) for name in listed(patterns)]
-    workers, read_options = Workers(jobs, scheduler), ReadOptions(format, encoding, skip_bad)
+    workers = Workers(jobs, scheduler)
     trainer = Trainer(Recipe.read(recipe), files, text, force, seed, workers, dict(versions or {}), combiner)
-    sources, dev_sources, bases = treebank_files(treebank), treebank_files(dev), listed(base)
-    if bases and dev_sources and len(bases) != len(sources) + len(dev_sources):
-        raise NVersionError("give --base once for each training file, and then once more for --dev")
-    split = len(bases) - len(dev_sources) * bool(bases)
-    data = TrainingData.read(sources, read_options, bases[:split])
-    return Model(
-        trainer.run(data, TrainingData.read(dev_sources, read_options, bases[split:]) if dev_sources else None)
-    )
+    sources = treebank_files(treebank)
+    dev_sources = treebank_files(dev)
+    bases = listed(base)
+    dev_bases = []
+    if bases and dev_sources:
+        if len(bases) != len(sources) + len(dev_sources):
+            raise NVersionError("give --base once for each training file, and then once more for --dev")
+        bases, dev_bases = bases[: len(sources)], bases[len(sources) :]
+    read_options = ReadOptions(format, encoding, skip_bad)
+    data = TrainingData.read(sources, read_options, bases)
+    dev_data = TrainingData.read(dev_sources, read_options, dev_bases) if dev_sources else None
+    return Model(trainer.run(data, dev_data))

@@ -58,13 +58,14 @@ def discover(
     from nversion.parallel.workers import Workers
     from nversion.specialize.discovery import pattern_text
     from nversion.training.recipe import RouteSettings
-    from nversion.training.specialists import findings
+    from nversion.training.specialists import find_hard_words
     from nversion.training.sub_corpora import held_out_examples
 
     check_writable(output)
     settings = RouteSettings(words=words, constructions=constructions)
     model, data = _opened(files, recipe, ReadOptions(format, encoding, skip_bad), base)
-    found, rows = findings(held_out_examples(data, model, seed, Workers(jobs))[0], settings), []
+    found = find_hard_words(held_out_examples(data, model, seed, Workers(jobs)).examples, settings)
+    rows = []
     for finding in found:
         rows.append((finding.rule.name, "", finding.words, finding.errors, _right(finding.errors, finding.words)))
         rows += [

@@ -55,7 +55,7 @@ def cut_shards(
 def parse_files(
     job: ParseJob, input_options: InputOptions, files: Iterable[tuple[Source, Source | None]], workers: Workers
 ) -> Generator[ParsedShard | None, None, None]:
-    """The parsed shards of each pair of an input and its external trees, and then None. Workers run on from file to file."""
+    """The parsed shards of each input, which may come with external trees, and then None. Workers never pause."""
 
     def items() -> Iterator[Shard | None]:
         for source, external in files:

@@ -16,18 +16,18 @@ from nversion.formats.alignment import AlignedReader
 from nversion.formats.decoding import Source, name_of
 from nversion.formats.reader import ReadOptions, read
 from nversion.formats.scanned_chunk import ScannedChunk
-from nversion.formats.treebanks import treebank_of
+from nversion.formats.treebanks import check_has_arcs, sound_chunks, treebank_of
 from nversion.scoring.metrics import Convention
 
 
 @dataclass(frozen=True, eq=False)
 class TrainingData:
-    """`base` has another tool's trees for the treebank. `scanned_chunks` has its sentences as they were read."""
+    """`external` has another tool's trees for the treebank. `scanned_chunks` has the sentences as read."""
 
     sources: tuple[str, ...]
     treebank: Treebank
     convention: Convention
-    base: Trees | None
+    external: Trees | None
     scanned_chunks: tuple[ScannedChunk, ...]
 
     @staticmethod
@@ -39,24 +39,23 @@ class TrainingData:
             raise NVersionError(
                 f"there are {len(sources)} treebank files, so give --base as often, not {len(bases)} times"
             )
-        scanned_chunks, given = [], []
+        scanned_chunks: list[ScannedChunk] = []
+        external: list[Trees] = []
         for source, base in zip_longest(sources, bases):
-            aligned_reader = None if base is None else AlignedReader(base, replace(read_options, format=None))
-            for scanned in read(source, read_options):
-                faults = scanned.arcs(partial=True)[1]
-                for fault in faults.values():
-                    read_options.refuse(fault)
-                scanned_chunks.append(scanned.without(faults))
-                given += [aligned_reader.trees_for(scanned_chunks[-1])] if aligned_reader else []
-            if aligned_reader:
+            own_chunks = list(sound_chunks(read(source, read_options), read_options, partial=True))
+            scanned_chunks += own_chunks
+            if base is not None:
+                aligned_reader = AlignedReader(base, replace(read_options, format=None))
+                external += map(aligned_reader.trees_for, own_chunks)
                 aligned_reader.finish(name_of(source))
         treebank = treebank_of(scanned_chunks, read_options, partial=True)
-        names = [name_of(source) for source in sources]
-        if not ((treebank.trees.heads >= 0) & (treebank.trees.labels >= 0)).any():
-            raise NVersionError(f"{', '.join(names)}: no sentence has a HEAD filled in")
-        convention, trees = Convention.of(scanned_chunks[0].dialect.format), Trees.join(given) if bases else None
+        check_has_arcs(treebank, sources)
         return TrainingData(
-            tuple(Path(name).name for name in names), treebank, convention, trees, tuple(scanned_chunks)
+            sources=tuple(Path(name_of(source)).name for source in sources),
+            treebank=treebank,
+            convention=Convention.of(scanned_chunks[0].dialect.format),
+            external=Trees.join(external) if bases else None,
+            scanned_chunks=tuple(scanned_chunks),
         )
 
     @property
@@ -67,8 +66,8 @@ class TrainingData:
         return replace(self, treebank=Treebank(batch, self.treebank.trees))
 
     def select(self, sentences: Indices | Mask) -> "TrainingData":
-        base = None if self.base is None else self.base.take(self.batch.words_of(sentences))
-        return replace(self, treebank=self.treebank.select(sentences), base=base, scanned_chunks=())
+        external = None if self.external is None else self.external.take(self.batch.words_of(sentences))
+        return replace(self, treebank=self.treebank.select(sentences), external=external, scanned_chunks=())
 
     def excerpt(self, sentences: Mask) -> bytes:
         """The chosen sentences as they were read, each ended by a blank line."""

@@ -1,12 +1,12 @@
 """Held-out parses of a treebank: by cross-validation, or by a model that has not seen it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from nversion.arrays import Indices, Ints
-from nversion.combiners.tuning_set import TunedCombiner
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
@@ -18,12 +18,12 @@ from nversion.parallel.workers import Workers
 from nversion.parsers.version import Version
 from nversion.routing.context import ParseContext
 from nversion.routing.rules import GENERAL
-from nversion.scoring.metrics import Convention, share
+from nversion.scoring.metrics import share
 from nversion.specialize.examples import HeldOutExamples
 from nversion.training.data import TrainingData
 from nversion.training.jackknife import Folds, Jackknife
 from nversion.training.recipe import Recipe
-from nversion.training.tagger import retagged, tag_out_of_fold, tagger_trainer
+from nversion.training.tagger import retag, tag_out_of_fold, tagger_trainer
 
 # How many words to hold out, unless the recipe says: for specialists to learn from, and for tuning alone.
 SPECIALIST_WORDS, TUNING_WORDS = 250_000, 20_000
@@ -47,47 +47,55 @@ class HeldOutParses:
 
     @staticmethod
     def by_folds(jackknife: Jackknife) -> "HeldOutParses":
-        held, treebank = jackknife.folds.held, jackknife.treebank
-        folds, words = jackknife.folds.of_sentence[held], treebank.batch.words_of(held)
-        pieces = -(-_LEAST_PARTS // max(len(np.unique(folds)), 1))
-        parts = folds * pieces
+        held = jackknife.folds.held
+        treebank = jackknife.treebank
+        folds = jackknife.folds.of_sentence[held]
+        parts_in_fold = math.ceil(_LEAST_PARTS / max(len(np.unique(folds)), 1))
+        parts = folds * parts_in_fold
         for fold in np.unique(folds).tolist():
-            parts[folds == fold] += fold_of(int(np.count_nonzero(folds == fold)), pieces)
-        fold_models = jackknife.generals
-        generals = {
-            part: fold_models[part // pieces] for part in np.unique(parts).tolist() if part // pieces in fold_models
-        }
+            parts[folds == fold] += fold_of(int(np.count_nonzero(folds == fold)), parts_in_fold)
+        fold_of_part = {part: part // parts_in_fold for part in np.unique(parts).tolist()}
+        generals = {part: jackknife.generals[fold] for part, fold in fold_of_part.items() if fold in jackknife.generals}
+        words = treebank.batch.words_of(held)
         parses = {name: trees.take(words) for name, trees in jackknife.parses.items()}
         return HeldOutParses(treebank.select(held), np.flatnonzero(held), parses, parts, generals)
 
     @staticmethod
     def by_parsing(ensemble: Ensemble, scheme: Scheme, data: TrainingData) -> "HeldOutParses":
-        parses = ensemble.parse(ensemble.versions, data.batch, None, given_trees(data, scheme, {}))
+        parses = ensemble.parse(ensemble.versions, data.batch, None, external_trees(data, scheme, {}))
         generals = dict.fromkeys(range(_LEAST_PARTS), ensemble.versions[GENERAL])
         places = np.arange(data.batch.n_sentences)
         return HeldOutParses(data.treebank, places, parses, fold_of(len(places), _LEAST_PARTS), generals)
 
-    def examples(
-        self, tuned: TunedCombiner, consulted: tuple[str, ...], scheme: Scheme, convention: Convention
-    ) -> tuple[HeldOutExamples, int]:
-        """Also how many sentences the combiner gave up on. A gold label that the model lacks counts as unknown."""
+    def combine(self, model: TrainedModel) -> "HeldOut":
+        """Combine the parses as the model does. A gold label that the model lacks counts as unknown."""
         batch = self.treebank.batch
-        combined = tuned.combiner.combine(batch, [self.parses[name] for name in tuned.versions])
-        context = ParseContext(batch, combined.trees.renamed(scheme.names), self.parses, consulted)
-        return HeldOutExamples(
-            context, self.treebank.trees.renamed(scheme.names), self.parts, convention
-        ), combined.fallbacks
+        combined = model.tuned.combiner.combine(batch, [self.parses[name] for name in model.tuned.versions])
+        base = combined.trees.renamed(model.scheme.names)
+        context = ParseContext(batch, base, self.parses, model.consulted, fallbacks=combined.fallbacks)
+        gold = self.treebank.trees.renamed(model.scheme.names)
+        return HeldOut(HeldOutExamples(context, gold, self.parts, model.convention), self.places, self.generals)
 
 
-def given_trees(data: TrainingData, scheme: Scheme, own: Mapping[str, Version]) -> dict[str, Trees]:
+@dataclass(frozen=True, eq=False)
+class HeldOut:
+    """`HeldOutParses` once they are combined: what specialists learn from, and where it came from."""
+
+    examples: HeldOutExamples
+    places: Indices
+    generals: dict[int, Version]
+
+
+def external_trees(data: TrainingData, scheme: Scheme, own: Mapping[str, Version]) -> dict[str, Trees]:
     """The trees of the versions that we do not train. They are taken to be held out."""
     given = {name: version.parse(data.batch) for name, version in own.items()}
-    if data.base is not None:
-        given[GENERAL] = scheme.mend(data.base, data.batch.offsets)
-    gold, convention = data.treebank.trees, data.convention
+    if data.external is not None:
+        given[GENERAL] = scheme.mend(data.external, data.batch.offsets)
+    gold = data.treebank.trees
+    convention = data.convention
     for name, trees in given.items():
         if (las := share(convention.correct(gold, trees), convention.scored(data.batch, gold))) > _SUSPECT_LAS:
-            who = "--base" if name == GENERAL and data.base is not None else f"the version {name!r}"
+            who = "--base" if name == GENERAL and data.external is not None else f"the version {name!r}"
             warn(f"{who} scores {las:.1f} LAS. If it has trained on these sentences, they hide its real errors")
     return given
 
@@ -96,16 +104,16 @@ def plan_folds(
     recipe: Recipe, data: TrainingData, scheme: Scheme, own: Mapping[str, Version], words: int, seed: int
 ) -> Jackknife:
     """Not yet run. `own` are the caller's versions, and `words` is how many to hold out."""
-    given = given_trees(data, scheme, own)
+    given = external_trees(data, scheme, own)
     settings = {name: each for name, each in recipe.versions.items() if name not in given}
     sparing = any(each.trains_once for each in settings.values())
     folds = Folds.of(data.treebank, recipe.training.folds, words, sparing)
     return Jackknife(settings, data.treebank, scheme, folds, seed, given)
 
 
-def held_out_for(model: TrainedModel, data: TrainingData, seed: int, workers: Workers) -> HeldOutParses:
-    """If most sentences are new to the model, its parses of those. Otherwise, fold models are trained on folds."""
-    if model.needs_external_trees and data.base is None:
+def hold_out(model: TrainedModel, data: TrainingData, seed: int, workers: Workers) -> HeldOut:
+    """If most sentences are new to the model, its parses of those. Otherwise, those of fold models."""
+    if model.needs_external_trees and data.external is None:
         raise NVersionError(
             "this model corrects another tool's trees; give that tool's parse of the treebank with --base"
         )
@@ -113,16 +121,19 @@ def held_out_for(model: TrainedModel, data: TrainingData, seed: int, workers: Wo
     if 2 * data.batch.lengths[new].sum() >= data.batch.n_words:
         data = data.select(new)
         if model.tagger is not None:
-            data = data.with_batch(retagged(model.tagger, data.batch))
-        return replace(HeldOutParses.by_parsing(model.ensemble, model.scheme, data), places=np.flatnonzero(new))
+            data = data.with_batch(retag(model.tagger, data.batch))
+        parses = HeldOutParses.by_parsing(model.ensemble, model.scheme, data)
+        return replace(parses, places=np.flatnonzero(new)).combine(model)
     if data.batch.n_sentences < 2:
         raise NVersionError(f"{', '.join(data.sources)}: cross-validation needs at least two sentences")
-    recipe, gold = Recipe.parse(model.recipe), data.treebank.trees.renamed(model.scheme.names)
+    recipe = Recipe.parse(model.recipe)
+    gold = data.treebank.trees.renamed(model.scheme.names)
     batch = data.batch
     if model.tagger is not None:
-        batch = tag_out_of_fold(tagger_trainer(recipe, seed, workers.threads), batch, recipe.training.folds, workers)[1]
-    data = TrainingData(data.sources, Treebank(batch, gold), data.convention, data.base, ())
+        train_tagger = tagger_trainer(recipe, seed, workers.threads)
+        _, batch = tag_out_of_fold(train_tagger, batch, recipe.training.folds, workers)
+    data = TrainingData(data.sources, Treebank(batch, gold), data.convention, data.external, ())
     own = {name: version for name, version in model.ensemble.versions.items() if isinstance(version, ExternalVersion)}
     jackknife = plan_folds(recipe, data, model.scheme, own, recipe.training.held_out or SPECIALIST_WORDS, seed)
     jackknife.run(workers, finals=False)
-    return HeldOutParses.by_folds(jackknife)
+    return HeldOutParses.by_folds(jackknife).combine(model)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from nversion import progress
 from nversion.arrays import Mask
+from nversion.config import Table
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, warn
 from nversion.model.external import ExternalTrees, ExternalVersion
@@ -14,6 +15,7 @@ from nversion.parsers.settings import VersionSettings
 from nversion.parsers.version import Version
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import GENERAL, free_name, parse_rule
+from nversion.routing.swap import Answerer
 from nversion.scoring.metrics import share
 from nversion.specialize.confidence import ConfidenceModel
 from nversion.specialize.cross_validation import SpecialistCrossValidation
@@ -21,9 +23,10 @@ from nversion.specialize.discovery import SHARED_ARBITER, Finding, discover, saf
 from nversion.specialize.examples import HeldOutExamples
 from nversion.specialize.gate import Verdict, gate
 from nversion.specialize.settings import specialist_settings
+from nversion.specialize.specialist import Specialist
 from nversion.training.candidate_rules import CandidateRules
 from nversion.training.data import TrainingData
-from nversion.training.held_out import HeldOutParses, held_out_for
+from nversion.training.held_out import HeldOut, hold_out
 from nversion.training.recipe import Recipe, RouteSettings
 
 # Any two corpora share a few short sentences. Past this share, a specialist would be judged on what it has learned.
@@ -49,86 +52,99 @@ def add_specialists(
         use = free_name(safe_name(word), [*model.names, *candidates.tables])
         rule = parse_rule(word_table(data.treebank, word) | {"use": use})
         candidates = candidates.plus([rule], model.names, taken, asked=True)
-    held = held_out_for(model, data, seed, workers)
-    model, examples = calibrate(model, held)
+    model, held = calibrate(model, hold_out(model, data, seed, workers))
     if discovery:
-        candidates = with_discoveries(model, examples, candidates, Recipe.parse(model.recipe).routes)
-    return train_and_gate(model, held, examples, candidates, force, seed, workers)
+        candidates = add_discoveries(model, held.examples, candidates, Recipe.parse(model.recipe).routes)
+    return train_and_gate(model, held, candidates, force, seed, workers)
 
 
-def calibrate(model: TrainedModel, held: HeldOutParses) -> tuple[TrainedModel, HeldOutExamples]:
-    """The held-out parses combined and given confidences, and the model with a calibrator if it had none."""
-    examples = held.examples(model.tuned, model.consulted, model.scheme, model.convention)[0]
-    if not examples.scored.any():
+def calibrate(model: TrainedModel, held: HeldOut) -> tuple[TrainedModel, HeldOut]:
+    """Give the held-out examples confidences, and the model a calibrator if it has none."""
+    if not held.examples.scored.any():
         raise NVersionError("no held-out word has a gold head; give more annotated sentences")
     with progress.task("calibrating"):
-        confidence_model = model.confidence_model or ConfidenceModel.train(examples)
-        return replace(model, confidence_model=confidence_model), confidence_model.out_of_fold_confidences(examples)
+        confidence_model = model.confidence_model or ConfidenceModel.train(held.examples)
+        examples = confidence_model.out_of_fold_confidences(held.examples)
+    return replace(model, confidence_model=confidence_model), replace(held, examples=examples)
 
 
-def findings(examples: HeldOutExamples, settings: RouteSettings) -> list[Finding]:
+def find_hard_words(examples: HeldOutExamples, settings: RouteSettings) -> list[Finding]:
     with progress.task("finding the hard words"):
         return discover(examples, settings.words, settings.constructions, settings.below)
 
 
-def with_discoveries(
+def add_discoveries(
     model: TrainedModel, examples: HeldOutExamples, candidates: CandidateRules, settings: RouteSettings
 ) -> CandidateRules:
     use = free_name(SHARED_ARBITER, model.names)
-    rules = (finding.rule.changed(use=use) for finding in findings(examples, settings))
+    rules = (finding.rule.changed(use=use) for finding in find_hard_words(examples, settings))
     return candidates.plus(rules, model.names, [rule.name for rule in model.patterns.rules], asked=False)
 
 
 def train_and_gate(
-    model: TrainedModel,
-    held: HeldOutParses,
-    examples: HeldOutExamples,
-    candidates: CandidateRules,
-    force: bool,
-    seed: int,
-    workers: Workers,
+    model: TrainedModel, held: HeldOut, candidates: CandidateRules, force: bool, seed: int, workers: Workers
 ) -> TrainedModel:
-    standing, new = model.patterns.rules, candidates.new_specialists
-    tables = model.patterns.specialists | {name: candidates.tables[name] for name in new}
-    has_seen = model.specialized_on.among(examples.context.batch).mean() > _TOLERATED_OVERLAP
-    cross_validated = [*new, *(model.specialists if has_seen else ())]
-    general = _general_settings(model)
-    generals: dict[int | None, Version] = {None: model.ensemble.versions[GENERAL]}
-    generals.update(held.generals.items())
-    cross_validation = SpecialistCrossValidation(examples, model.scheme, generals, seed, workers.run)
-    settings = {name: specialist_settings(tables[name], general) for name in cross_validated}
-    with progress.task("training specialists"):
-        cross_validation.prepare(settings, [*candidates.rules, *standing], new)
-    trained = {name: specialist for name in new if (specialist := cross_validation.specialist(name)) is not None}
-
-    def answer(name: str, words: Mask) -> Trees:
-        return (
-            cross_validation.answer(name, words)
-            if name in cross_validated
-            else model.answer(examples.context, name, words)
-        )
-
-    forced = {
-        rule.name for rule in candidates.rules if force and rule.use in (*model.names, *trained)
-    } & candidates.asked
+    """Train the candidates' specialists, judge their rules on the held-out examples, and keep those that pass."""
+    examples = held.examples
+    tables = model.patterns.specialists | {name: candidates.tables[name] for name in candidates.new_specialists}
+    trained, answer = _cross_validate(model, held, candidates, tables, seed, workers)
+    answerable = {rule.name for rule in candidates.rules if rule.use in (*model.names, *trained)}
+    forced = answerable & candidates.asked if force else set()
     with progress.task("judging the rules"):
-        outcome = gate(examples, candidates.rules, standing, forced, answer, model.scheme.single_root)
+        outcome = gate(examples, candidates.rules, model.patterns.rules, forced, answer, model.scheme.single_root)
     _tell_failures([verdict for verdict in outcome.verdicts if verdict.rule in candidates.asked])
-    used, tried = {rule.use for rule in outcome.rules}, {rule.name for rule in candidates.rules}
-    verdicts = (*outcome.verdicts, *(verdict for verdict in model.report.verdicts if verdict.rule not in tried))
-    base_las, final_las = (
-        share(examples.right(trees), examples.scored) for trees in (examples.context.base, outcome.routed.trees)
+
+    tried = {rule.name for rule in candidates.rules}
+    earlier_verdicts = (verdict for verdict in model.report.verdicts if verdict.rule not in tried)
+    report = replace(
+        model.report,
+        verdicts=(*outcome.verdicts, *earlier_verdicts),
+        base_las=share(examples.right(examples.context.base), examples.scored),
+        final_las=share(examples.right(outcome.routed.trees), examples.scored),
     )
+    used = {rule.use for rule in outcome.rules}
+    specialized_on = model.specialized_on
+    if used & set(trained):
+        specialized_on = specialized_on.plus(examples.context.batch)
     return replace(
         model,
         rules=Patterns.of(outcome.rules, {name: tables[name] for name in tables if name in used}).toml_file.text,
         specialists={name: each for name, each in (model.specialists | trained).items() if name in used},
-        specialized_on=model.specialized_on.plus(examples.context.batch)
-        if used & set(trained)
-        else model.specialized_on,
+        specialized_on=specialized_on,
         confidence_model=model.confidence_model and model.confidence_model.with_routes(examples, outcome.routed),
-        report=replace(model.report, verdicts=verdicts, base_las=base_las, final_las=final_las),
+        report=report,
     )
+
+
+def _cross_validate(
+    model: TrainedModel,
+    held: HeldOut,
+    candidates: CandidateRules,
+    tables: dict[str, Table],
+    seed: int,
+    workers: Workers,
+) -> tuple[dict[str, Specialist], Answerer]:
+    """The new specialists, and answers for the examples from nothing that has trained on the sentence."""
+    examples = held.examples
+    new = candidates.new_specialists
+    cross_validated = list(new)
+    if model.specialized_on.among(examples.context.batch).mean() > _TOLERATED_OVERLAP:
+        cross_validated += model.specialists
+    generals: dict[int | None, Version] = {None: model.ensemble.versions[GENERAL]}
+    generals.update(held.generals.items())
+    cross_validation = SpecialistCrossValidation(examples, model.scheme, generals, seed, workers.run)
+    general = _general_settings(model)
+    settings = {name: specialist_settings(tables[name], general) for name in cross_validated}
+    with progress.task("training specialists"):
+        cross_validation.prepare(settings, [*candidates.rules, *model.patterns.rules], new)
+
+    def answer(name: str, words: Mask) -> Trees:
+        if name in cross_validated:
+            return cross_validation.answer(name, words)
+        return model.answer(examples.context, name, words)
+
+    trained = {name: specialist for name in new if (specialist := cross_validation.specialist(name)) is not None}
+    return trained, answer
 
 
 def _general_settings(model: TrainedModel) -> VersionSettings | None:

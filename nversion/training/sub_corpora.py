@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nversion.arrays import Indices, Mask
+from nversion.arrays import Mask
 from nversion.errors import NVersionError
 from nversion.formats.conversion import SUFFIXES
 from nversion.formats.output import writing
@@ -19,10 +19,9 @@ from nversion.scoring.metrics import count
 from nversion.specialize.cases import cases_of
 from nversion.specialize.cross_validation import routed_words
 from nversion.specialize.discovery import safe_name, word_table
-from nversion.specialize.examples import HeldOutExamples
 from nversion.specialize.parsers import LEAST_EXAMPLES, MOST_CASES
 from nversion.training.data import TrainingData
-from nversion.training.held_out import held_out_for
+from nversion.training.held_out import HeldOut, hold_out
 from nversion.training.recipe import Recipe
 from nversion.training.specialists import calibrate
 from nversion.training.trainer import Trainer
@@ -35,17 +34,16 @@ def rules_for(data: TrainingData, files: Sequence[str], words: Sequence[str]) ->
     return [*rules, *(parse_rule(word_table(data.treebank, word) | {"use": safe_name(word)}) for word in words)]
 
 
-def held_out_examples(
-    data: TrainingData, model: TrainedModel | Recipe, seed: int, workers: Workers
-) -> tuple[HeldOutExamples, Indices]:
-    """Held-out parses by a model, or by a recipe that is trained for the purpose; and which sentences they are of."""
+def held_out_examples(data: TrainingData, model: TrainedModel | Recipe, seed: int, workers: Workers) -> HeldOut:
+    """Held-out parses with confidences: by a model, or by a recipe that is trained for the purpose."""
     if isinstance(model, TrainedModel):
-        held = held_out_for(model, data, seed, workers)
-        return calibrate(model, held)[1], held.places
+        _, held = calibrate(model, hold_out(model, data, seed, workers))
+        return held
     recipe = replace(model, routes=replace(model.routes, discover=True))
-    trained, folds, _ = Trainer(recipe, seed=seed, workers=workers).prepare(data)
-    assert folds is not None
-    return calibrate(trained, folds)[1], folds.places
+    unrouted = Trainer(recipe, seed=seed, workers=workers).train_unrouted(data)
+    assert unrouted.held_out is not None
+    _, held = calibrate(unrouted.model, unrouted.held_out)
+    return held
 
 
 def sub_corpora(
@@ -53,10 +51,13 @@ def sub_corpora(
 ) -> Iterator[tuple[str, Mask]]:
     """A name and the sentences, for each rule or for each of its cases. Parsers run only if a rule needs them."""
     if any(rule.trigger.needs_tree or rule.needs_parses for rule in rules):
-        examples, places = held_out_examples(data, model, seed, workers)
-        context, gold = examples.context, examples.treebank
+        held = held_out_examples(data, model, seed, workers)
+        context = held.examples.context
+        gold = held.examples.treebank
+        places = held.places
     else:
-        gold, places = data.treebank, np.arange(data.batch.n_sentences)
+        gold = data.treebank
+        places = np.arange(data.batch.n_sentences)
         # Such a rule picks the same words whatever the tree, which only says whose case it is.
         context = ParseContext(gold.batch, gold.trees)
     for rule in rules:

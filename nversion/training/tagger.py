@@ -44,9 +44,9 @@ def tag_out_of_fold(trainer: TaggerTrainer, batch: Batch, n_folds: int, workers:
     return tagger, by_fold.select(np.argsort(np.argsort(folds, kind="stable")))
 
 
-def retagged(tagger: Tagger, batch: Batch) -> Batch:
+def retag(tagger: Tagger, batch: Batch) -> Batch:
     return tagger.tag(replace(batch, **dict.fromkeys(TAG_COLUMNS, Column.blank(batch.n_words))))  # type: ignore[arg-type]
 
 
 def _tag_fold(trainer: TaggerTrainer, batch: Batch, inside: Mask, fold: int) -> Batch:
-    return retagged(trainer(batch.select(~inside), name=f"tagger, fold {fold + 1}"), batch.select(inside))
+    return retag(trainer(batch.select(~inside), name=f"tagger, fold {fold + 1}"), batch.select(inside))
