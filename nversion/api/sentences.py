@@ -53,7 +53,7 @@ class Sentence(TokenList):
 def parse_text(job: ParseJob, text: str, lines: bool) -> list[Sentence]:
     located = list(tokenizer_of(job.model).located(text, lines))
     results = give_warnings(job.parse_shard(Shard(chunk)) for chunk, _ in located)
-    sentences = []
+    sentences: list[Sentence] = []
     for parsed, (_, spans) in zip(filter(None, results), located, strict=True):
         offsets = [(start, end) for start, end in spans.tolist()]
         sentences += _with_word_details(_read_sentences(parsed.data), offsets, parsed.confidence)
@@ -64,7 +64,7 @@ def parse_word_lists(job: ParseJob, given: Sequence[Words]) -> list[Sentence]:
     """New sentences, in which whatever the parser left alone is as the caller gave it."""
     starts = range(0, len(given), _SENTENCES_AT_ONCE)
     parts = [WordLists(given[start : start + _SENTENCES_AT_ONCE], start + 1) for start in starts]
-    sentences = []
+    sentences: list[Sentence] = []
     told: set[str] = set()
     for part in parts:
         input_arcs, faults = job.read_input_arcs(part)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -84,86 +85,128 @@ class Arbiter:
 
     @staticmethod
     def train(task: SpecialistTask, features: Sequence[str]) -> "Arbiter":
-        examples, words, scheme, seed = task.examples, task.words, task.scheme, task.seed
-        context, gold, vote_features = examples.context, examples.gold, VoteFeatures.learn(examples.context)
+        context = task.examples.context
+        gold = task.examples.gold
+        vote_features = VoteFeatures.learn(context)
+        words = task.words
         if context.confidence is not None:
             words = words | (context.confidence < _INSTRUCTIVE)
         head_templates = vote_features.templates(features, context.batch)
         label_templates = vote_features.templates([_KIND_OF_ARC, *default_templates()["label"]], context.batch)
 
-        listed, heads, origins = _candidates(context, vote_features, np.flatnonzero(words & (gold.heads >= 0)))
-        right, row_of = heads == gold.heads[listed], np.full(len(gold), -1)
-        row_of[listed[right]] = np.flatnonzero(right)
-        worse = np.flatnonzero(~right & (row_of[listed] >= 0))
-        hashes, only = (
-            vote_features.hashes(head_templates, context, context.base, listed, heads, origins),
-            np.zeros_like(worse),
-        )
-        pairs = (row_of[listed[worse]], only), (worse, only)
-        head_weights = fit_ranker(hashes, *pairs, 1, seed, vote_features.are_votes(head_templates))
+        arcs = _candidate_arcs(context, vote_features, np.flatnonzero(words & (gold.heads >= 0)))
+        head_weights = _train_heads(task, vote_features, head_templates, arcs)
 
-        known = np.flatnonzero((row_of >= 0) & (gold.labels >= 0))
-        hashes, labels = (
-            vote_features.hashes(label_templates, context, context.base, known, gold.heads[known]),
-            gold.labels[known],
+        # Labels are learned on the gold arcs that were among the candidates.
+        reachable = arcs.words[arcs.heads == gold.heads[arcs.words]]
+        labelled = reachable[gold.labels[reachable] >= 0]
+        shortlist, label_weights = _train_labels(task, vote_features, label_templates, labelled)
+        return Arbiter(
+            task.scheme, vote_features, head_templates, label_templates, head_weights, label_weights, shortlist
         )
-        shortlist = Shortlist.learn(hashes[:, 0], labels, len(scheme.names))
-        options = _options(shortlist, context, vote_features, known, hashes)
-        is_gold = options == labels[:, None]
-        rows, places = np.nonzero((options >= 0) & ~is_gold & is_gold.any(axis=1, keepdims=True))
-        rivals = (rows, labels[rows]), (rows, options[rows, places])
-        label_weights = fit_ranker(hashes, *rivals, len(scheme.names), seed, vote_features.are_votes(label_templates))
-        return Arbiter(scheme, vote_features, head_templates, label_templates, head_weights, label_weights, shortlist)
 
     def answer(self, context: ParseContext, words: Mask) -> Trees:
         """The best tree in which only these words have moved, with new labels for them."""
         base, kept = context.base, context.kept
-        margins, labels = np.zeros((len(base), 2), np.float32), base.labels.copy()
+        margins = np.zeros((len(base), 2), np.float32)
         heads, margins[:, 0] = self._attach(context, words if kept is None else words & (kept.heads < 0))
+        labels = base.labels.copy()
         labelled = np.flatnonzero(words if kept is None else words & (kept.labels < 0))
         labels[labelled], margins[labelled, 1] = self._label(context, heads, labelled)
         return Trees(heads, labels, base.names, np.minimum(margins, _SURE))
 
     def _attach(self, context: ParseContext, words: Mask) -> tuple[Ints, Floats]:
-        batch, base = context.batch, context.base
-        listed, heads, origins = _candidates(context, self.vote_features, np.flatnonzero(words))
-        hashes = self.vote_features.hashes(self.head_templates, context, base, listed, heads, origins)
-        scores, fixed = self.heads.scorer().score_rows(hashes)[:, 0], np.flatnonzero(~words)
-        all_words, all_heads = np.concatenate([listed, fixed]), np.concatenate([heads, base.heads[fixed]])
-        order, all_scores = np.argsort(all_words, kind="stable"), np.concatenate([scores, np.zeros(len(fixed))])
+        """A head for each word of the batch, and its lead over the word's next best."""
+        base = context.base
+        arcs = _candidate_arcs(context, self.vote_features, np.flatnonzero(words))
+        hashes = self.vote_features.hashes(self.head_templates, context, base, *arcs)
+        scores = self.heads.scorer().score_rows(hashes)[:, 0]
+
+        # The other words have one candidate each, their head in the base tree.
+        unmoved = np.flatnonzero(~words)
+        all_words = np.concatenate([arcs.words, unmoved])
+        all_heads = np.concatenate([arcs.heads, base.heads[unmoved]])
+        all_scores = np.concatenate([scores, np.zeros(len(unmoved))])
+        order = np.argsort(all_words, kind="stable")
         chosen = spanning_trees(
-            batch.offsets, all_words[order], all_heads[order], all_scores[order], self.scheme.single_root
+            context.batch.offsets, all_words[order], all_heads[order], all_scores[order], self.scheme.single_root
         )
-        # A word's margin is its chosen head's lead over the best of the others.
-        own, rival = np.zeros(len(base), np.float32), np.full(len(base), -_SURE, np.float32)
-        taken = heads == chosen[listed]
-        own[listed[taken]] = scores[taken]
-        np.maximum.at(rival, listed[~taken], scores[~taken])
-        return chosen, (own - rival) * words
+
+        is_chosen = arcs.heads == chosen[arcs.words]
+        chosen_score = np.zeros(len(base), np.float32)
+        chosen_score[arcs.words[is_chosen]] = scores[is_chosen]
+        rival_score = np.full(len(base), -_SURE, np.float32)
+        np.maximum.at(rival_score, arcs.words[~is_chosen], scores[~is_chosen])
+        return chosen, (chosen_score - rival_score) * words
 
     def _label(self, context: ParseContext, heads: Ints, words: Indices) -> tuple[Ints, Floats]:
-        hashes = self.vote_features.hashes(
-            self.label_templates, context, replace(context.base, heads=heads), words, heads[words]
-        )
-        options, places = (
-            _options(self.shortlist, context, self.vote_features, words, hashes),
-            (heads[words] > 0).astype(np.intp),
-        )
+        """A label for each of `words`, and its lead over the next best."""
+        tree = replace(context.base, heads=heads)
+        hashes = self.vote_features.hashes(self.label_templates, context, tree, words, heads[words])
+        # Both have a row for each word, and a column for each label that it may get.
+        options = _label_options(self.shortlist, context, self.vote_features, words, hashes)
         scores = np.take_along_axis(self.labels.scorer().score_rows(hashes), options, axis=1)
-        scores[(options < 0) | ~self.scheme.allowed[places[:, None], options]] = -_SURE
-        rows, best = np.arange(len(words)), scores.argmax(axis=1)
-        top, scores[rows, best] = scores[rows, best], -_SURE
-        commonest = self.scheme.counts.argmax(axis=1).astype(np.int32)[places]
-        return np.where(top > -_SURE, options[rows, best], commonest), top - scores.max(axis=1)
+        below_root = (heads[words] > 0).astype(np.intp)
+        scores[(options < 0) | ~self.scheme.allowed[below_root[:, None], options]] = -_SURE
+
+        rows = np.arange(len(words))
+        best = scores.argmax(axis=1)
+        best_score = scores[rows, best]
+        scores[rows, best] = -_SURE
+        commonest = self.scheme.counts.argmax(axis=1).astype(np.int32)[below_root]
+        return np.where(best_score > -_SURE, options[rows, best], commonest), best_score - scores.max(axis=1)
 
 
-def _candidates(context: ParseContext, vote_features: VoteFeatures, words: Indices) -> Ints:
+class _CandidateArcs(NamedTuple):
+    """One entry for each arc, in the order of the words. `origins` says how each head came to be a candidate."""
+
+    words: Ints
+    heads: Ints
+    origins: Ints
+
+
+def _candidate_arcs(context: ParseContext, vote_features: VoteFeatures, words: Indices) -> _CandidateArcs:
     proposals = np.stack([context.base.heads, *(context.parses[name].heads for name in vote_features.margin_bins)])
-    return np.ascontiguousarray(candidates(proposals, context.batch.offsets, words.astype(np.int32)).T)
+    rows = candidates(proposals, context.batch.offsets, words.astype(np.int32))
+    return _CandidateArcs(*np.ascontiguousarray(rows.T))
 
 
-def _options(
+def _label_options(
     shortlist: Shortlist, context: ParseContext, vote_features: VoteFeatures, words: Indices, hashes: Hashes
 ) -> Ints:
     trees = context.base, *(context.parses[name] for name in vote_features.margin_bins)
     return shortlist.of(hashes[:, 0], [each.labels.take(words) for each in trees])
+
+
+def _train_heads(
+    task: SpecialistTask, vote_features: VoteFeatures, templates: tuple[str, ...], arcs: _CandidateArcs
+) -> Weights:
+    """Learn to rank each word's gold arc above its other candidates."""
+    context = task.examples.context
+    gold = task.examples.gold
+    is_gold = arcs.heads == gold.heads[arcs.words]
+    gold_arc_of_word = np.full(len(gold), -1)
+    gold_arc_of_word[arcs.words[is_gold]] = np.flatnonzero(is_gold)
+    worse_arcs = np.flatnonzero(~is_gold & (gold_arc_of_word[arcs.words] >= 0))
+    better_arcs = gold_arc_of_word[arcs.words[worse_arcs]]
+    the_one_class = np.zeros_like(worse_arcs)
+    hashes = vote_features.hashes(templates, context, context.base, *arcs)
+    better, worse = (better_arcs, the_one_class), (worse_arcs, the_one_class)
+    return fit_ranker(hashes, better, worse, 1, task.seed, vote_features.are_votes(templates))
+
+
+def _train_labels(
+    task: SpecialistTask, vote_features: VoteFeatures, templates: tuple[str, ...], words: Indices
+) -> tuple[Shortlist, Weights]:
+    """Learn to rank each word's gold label above its other options."""
+    context = task.examples.context
+    gold = task.examples.gold.take(words)
+    n_labels = len(task.scheme.names)
+    hashes = vote_features.hashes(templates, context, context.base, words, gold.heads)
+    shortlist = Shortlist.learn(hashes[:, 0], gold.labels, n_labels)
+    options = _label_options(shortlist, context, vote_features, words, hashes)
+    is_gold = options == gold.labels[:, None]
+    is_rival = (options >= 0) & ~is_gold & is_gold.any(axis=1, keepdims=True)
+    rows, columns = np.nonzero(is_rival)
+    better, worse = (rows, gold.labels[rows]), (rows, options[rows, columns])
+    return shortlist, fit_ranker(hashes, better, worse, n_labels, task.seed, vote_features.are_votes(templates))

@@ -48,7 +48,8 @@ class ConfidenceModel:
 
     def out_of_fold_confidences(self, examples: HeldOutExamples) -> HeldOutExamples:
         """The same for held-out examples, where each fold is judged by a calibrator that has not seen it."""
-        context, folds = examples.context, examples.folds[examples.context.batch.sentence_of]
+        context = examples.context
+        folds = examples.folds[context.batch.sentence_of]
         confidence = np.zeros(context.batch.n_words, np.float32)
         for inside in (folds % 2 == 0, folds % 2 == 1):
             calibrator = _base_calibrator(examples, examples.scored & ~inside)
@@ -56,8 +57,9 @@ class ConfidenceModel:
         uncertainty_rank = self.budget_quantiles.uncertainty_rank(context.batch, confidence)
         return replace(examples, context=replace(context, confidence=confidence, uncertainty_rank=uncertainty_rank))
 
-    def with_routes(self, examples: HeldOutExamples, routed: Routed) -> "ConfidenceModel":
-        answered, consulted = routed.rule_of != NO_RULE, _consulted(examples.context, routed)
+    def calibrate_routes(self, examples: HeldOutExamples, routed: Routed) -> "ConfidenceModel":
+        answered = routed.rule_of != NO_RULE
+        consulted = _consulted(examples.context, routed)
         if not answered.any():
             return replace(self, final=None)
         edges = np.insert(MarginBins.learn(consulted[_ANSWER].take(answered), spread=True).edges, 0, 0.5, axis=1)

@@ -1,7 +1,7 @@
 """Training specialists, and fold models for them that have each left out one fold."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -20,7 +20,8 @@ from nversion.specialize.specialist import Specialist, SpecialistTask
 
 def routed_words(context: ParseContext, rules: Sequence[Rule]) -> Mask:
     """The words whose arcs any of the rules would route if it stood alone."""
-    matcher, words = Matcher(context), np.zeros(context.batch.n_words, np.bool_)
+    matcher = Matcher(context)
+    words = np.zeros(context.batch.n_words, np.bool_)
     for rule in rules:
         words[matcher.targets(rule)[matcher.triggers(rule)]] = True
     return words
@@ -42,9 +43,11 @@ class SpecialistCrossValidation:
     ) -> None:
         """Train fold models for the specialists, and for those named in `final` the specialist itself."""
         words = {name: routed_words(self.examples.context, [r for r in rules if r.use == name]) for name in specialists}
-        keys = [
-            (name, fold) for name in specialists for fold in [*[None] * (name in final), *self.examples.fold_numbers()]
-        ]
+        keys: list[tuple[str, int | None]] = []
+        for name in specialists:
+            if name in final:
+                keys.append((name, None))
+            keys += [(name, fold) for fold in self.examples.fold_numbers()]
         jobs = [partial(_train, specialists[name], self._task(name, words[name], fold), fold) for name, fold in keys]
         self._trained.update(zip(keys, self.run(jobs), strict=True))
 
@@ -57,7 +60,8 @@ class SpecialistCrossValidation:
         context = self.examples.context
         if name in context.parses:
             return context.parses[name]
-        trees, folds = context.base, self.examples.folds[context.batch.sentence_of]
+        trees = context.base
+        folds = self.examples.folds[context.batch.sentence_of]
         for fold in self.examples.fold_numbers():
             if (fold_model := self._trained[name, fold]) is not None:
                 trees = on_sentences(context, words & (folds == fold), fold_model.answer, trees)
@@ -70,12 +74,9 @@ class SpecialistCrossValidation:
 def _train(settings: SpecialistSettings, whole: SpecialistTask, fold: int | None) -> Specialist | None:
     """Cut the task down to its sub-corpus, without the fold, and train on that."""
     examples = whole.examples
-    sentences = examples.context.batch.sentences_with(whole.words & (examples.gold.heads >= 0)) & (
-        examples.folds != fold
-    )
+    annotated_triggers = whole.words & (examples.gold.heads >= 0)
+    sentences = examples.context.batch.sentences_with(annotated_triggers) & (examples.folds != fold)
     if not sentences.any():
         return None
     words = whole.words[examples.context.batch.words_of(sentences)]
-    return settings.train(
-        SpecialistTask(whole.name, examples.select(sentences), words, whole.scheme, whole.general, whole.seed)
-    )
+    return settings.train(replace(whole, examples=examples.select(sentences), words=words))

@@ -57,11 +57,13 @@ def gate(
     def route(rules: Sequence[Rule]) -> Routed:
         return swap(examples.context, assign(examples.context, [*rules, *standing]), answer, single_root)
 
-    before, rules, verdicts = route([]).trees, list(tried), {}
+    before = route([]).trees
+    rules = list(tried)
+    verdicts = {}
     while True:
         routed = route(rules)
         for index, rule in enumerate(rules):
-            verdict = _judged(examples, before, routed, index, SIGNIFICANCE / len(tried))
+            verdict = _judge(examples, before, routed, index, SIGNIFICANCE / len(tried))
             spared = verdict.verdict == "dropped" and rule.name in forced
             verdicts[rule.name] = replace(verdict, verdict="forced") if spared else verdict
         failed = [rule for rule in rules if verdicts[rule.name].verdict == "dropped"]
@@ -74,7 +76,7 @@ def gate(
         rules = [rule for rule in rules if rule.name not in dropped]
 
 
-def _judged(examples: HeldOutExamples, before: Trees, routed: Routed, index: int, level: float) -> Verdict:
+def _judge(examples: HeldOutExamples, before: Trees, routed: Routed, index: int, level: float) -> Verdict:
     rule, words = routed.routes.rules[index], routed.rule_of == index
     wrong = examples.wrong(before) & words
     fixed, broken = wrong & examples.right(routed.trees), words & examples.right(before) & examples.wrong(routed.trees)

@@ -65,7 +65,8 @@ class Jackknife:
 
     def run(self, workers: Workers, finals: bool = True) -> None:
         """Train in stages, each reviser after what it revises."""
-        waiting, everywhere = dict(self.settings), self._needed_everywhere()
+        waiting = dict(self.settings)
+        everywhere = self._needed_everywhere()
         if everywhere and self.treebank.batch.n_sentences < 2:
             raise NVersionError("a version that revises another needs at least two training sentences")
         while waiting:
@@ -78,7 +79,7 @@ class Jackknife:
                 for fold, job in self._jobs(name, name in everywhere, finals, workers.threads).items()
             }
             for (name, fold), (version, trees) in zip(jobs, workers.run(list(jobs.values())), strict=True):
-                self._file(name, fold, version, trees)
+                self._store(name, fold, version, trees)
             waiting = {name: settings for name, settings in waiting.items() if name not in stage}
 
     def _needed_everywhere(self) -> set[str]:
@@ -93,7 +94,8 @@ class Jackknife:
         return needed
 
     def _find_guides(self, stage: list[str], workers: Workers) -> None:
-        weak, everything = {}, np.ones(self.treebank.batch.n_sentences, np.bool_)
+        weak = {}
+        everything = np.ones(self.treebank.batch.n_sentences, np.bool_)
         for name in stage:
             revised = self.settings[name].revises
             if revised is not None and revised in self.settings and self.settings[name].revision == "weak":
@@ -107,8 +109,10 @@ class Jackknife:
 
     def _jobs(self, name: str, everywhere: bool, finals: bool, threads: int) -> dict[int | None, Callable[[], Fitted]]:
         """By fold, with the final version under None."""
-        settings, folds, held = self.settings[name], self.folds.of_sentence, self.folds.held
-        task, guide = replace(self._task(name), threads=threads), self.parses.get(settings.revises or "")
+        settings = self.settings[name]
+        folds, held = self.folds.of_sentence, self.folds.held
+        task = replace(self._task(name), threads=threads)
+        guide = self.parses.get(settings.revises or "")
         if settings.trains_once and held.any() and not everywhere:
             return {None: partial(_fit, settings, task, ~held, held, guide, keep=True)}
         jobs: dict[int | None, Callable[[], Fitted]] = {}
@@ -123,13 +127,14 @@ class Jackknife:
         seed = (self.seed + zlib.crc32(name.encode())) % 2**30
         return VersionTask(self.treebank, self.scheme, name, seed, self._guides.get(name))
 
-    def _file(self, name: str, fold: int | None, version: Version | None, trees: Trees | None) -> None:
+    def _store(self, name: str, fold: int | None, version: Version | None, trees: Trees | None) -> None:
         if version is not None and fold is None:
             self.finals[name] = version
         elif version is not None and fold is not None:
             self.generals[fold] = version
         if trees is not None:
-            batch, trees = self.treebank.batch, trees.renamed(self.scheme.names)
+            batch = self.treebank.batch
+            trees = trees.renamed(self.scheme.names)
             empty = replace(Trees.unknown(batch.n_words, trees.names), margins=np.zeros((batch.n_words, 2), np.float32))
             whole = self.parses.setdefault(name, empty)
             words = batch.words_of(self.folds.held if fold is None else self.folds.of_sentence == fold)

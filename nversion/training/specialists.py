@@ -111,7 +111,7 @@ def train_and_gate(
         rules=Patterns.of(outcome.rules, {name: tables[name] for name in tables if name in used}).toml_file.text,
         specialists={name: each for name, each in (model.specialists | trained).items() if name in used},
         specialized_on=specialized_on,
-        confidence_model=model.confidence_model and model.confidence_model.with_routes(examples, outcome.routed),
+        confidence_model=model.confidence_model and model.confidence_model.calibrate_routes(examples, outcome.routed),
         report=report,
     )
 
