@@ -8,7 +8,7 @@ import typer
 
 from nversion import defaults
 from nversion.commands import console
-from nversion.commands.options import AnyFormat, Encoding, HeadRulesOption, Output, SkipBad
+from nversion.commands.options import HeadRulesOption, Output, PennReadFlags, with_groups
 from nversion.errors import NVersionError, quoted
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 N = TypeVar("N", int, float)
 
 
+@with_groups
 def combine(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Parses of the same sentences, best first.")],
     method: Annotated[
@@ -38,9 +39,8 @@ def combine(
     gold: Annotated[Path | None, typer.Option(help="Gold trees for the --tune files, or for the oracle.")] = None,
     head_rules: HeadRulesOption = defaults.HEAD_RULES,
     output: Output = None,
-    format: AnyFormat = None,
-    encoding: Encoding = None,
-    skip_bad: SkipBad = False,
+    *,
+    reading: PennReadFlags,
 ) -> None:
     """Merge any parsers' output into one tree for each sentence."""
     from nversion.combiners.files import combine
@@ -57,9 +57,7 @@ def combine(
         tuning=tune or (),
         gold=gold,
         head_rules=head_rules,
-        format=format,
-        encoding=encoding,
-        skip_bad=skip_bad,
+        **reading,
     )
     if done.candidates:
         rows = [(tried.description, f"{tried.las:.2f}") for tried in done.candidates]

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from nversion.commands import console
-from nversion.commands.options import Encoding, Format, Gold, Json, Punctuation, Resampling, SkipBad, Subtypes
+from nversion.commands.options import Gold, Json, ReadFlags, Resampling, ScoringFlags, with_groups
 
 
+@with_groups
 def evaluate(
     gold: Gold,
     system: Annotated[Path, typer.Argument(help="A parser's trees for the same text; - is standard input.")],
@@ -18,13 +19,11 @@ def evaluate(
         typer.Option(help="Also score by word, tag, label, position, arc-length or sentence-length. May be repeated."),
     ] = None,
     top: Annotated[int, typer.Option(min=0, help="Rows in a table by word, tag or label; 0 for all.")] = 20,
-    punctuation: Punctuation = None,
-    subtypes: Subtypes = None,
     seed: Resampling = 0,
     as_json: Json = False,
-    format: Format = None,
-    encoding: Encoding = None,
-    skip_bad: SkipBad = False,
+    *,
+    scoring: ScoringFlags,
+    reading: ReadFlags,
 ) -> None:
     """Score a parser's trees against gold trees."""
     import json
@@ -39,12 +38,9 @@ def evaluate(
         system,
         against=against,
         by=by or (),
-        punctuation=punctuation,
-        subtypes=subtypes,
-        format=format,
-        encoding=encoding,
-        skip_bad=skip_bad,
         seed=seed,
+        **scoring,
+        **reading,
     )
     if as_json:
         print(json.dumps(asdict(result), indent=2))

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nversion.commands import console
-from nversion.commands.options import Encoding, Format, Jobs, ModelFile, Scheduler, SkipBad
+from nversion.commands.options import Jobs, ModelFile, ReadFlags, Scheduler, with_groups
 from nversion.errors import NVersionError, quoted
 
 if TYPE_CHECKING:
     from nversion.parsing.results import Tally
 
 
+@with_groups
 def parse(
     model: ModelFile,
     inputs: Annotated[
@@ -43,9 +44,8 @@ def parse(
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Leave out the closing counts.")] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    format: Format = None,
-    encoding: Encoding = None,
-    skip_bad: SkipBad = False,
+    *,
+    reading: ReadFlags,
 ) -> None:
     """Parse tagged words or plain text. Only HEAD and DEPREL change, unless you ask for more."""
     from nversion.api.model import load
@@ -61,9 +61,6 @@ def parse(
         base=base,
         jobs=jobs,
         scheduler=scheduler,
-        format=format,
-        encoding=encoding,
-        skip_bad=skip_bad,
         only=only,
         specialists=not no_specialists,
         patterns=patterns,
@@ -72,6 +69,7 @@ def parse(
         keep_arcs=keep_arcs,
         explain=explain,
         confidence=confidence,
+        **reading,
     )
     if not quiet:
         console.tell(_describe(tally))

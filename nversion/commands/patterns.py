@@ -7,7 +7,7 @@ import typer
 
 from nversion import defaults
 from nversion.commands import console
-from nversion.commands.options import Encoding, Format, SkipBad
+from nversion.commands.options import ReadFlags, with_groups
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Check a pattern file, or see what it matches.")
 
@@ -43,6 +43,7 @@ def check(
 
 
 @app.command()
+@with_groups
 def match(
     file: PatternFile,
     input: Annotated[Path, typer.Argument(help="Tagged sentences; - is standard input.")],
@@ -50,9 +51,8 @@ def match(
         Path | None, typer.Option(help="Let rules see this model's trees. Default: those of the input.")
     ] = None,
     examples: Annotated[int, typer.Option(min=0, help="How many examples to show for each rule.")] = 3,
-    format: Format = None,
-    encoding: Encoding = None,
-    skip_bad: SkipBad = False,
+    *,
+    reading: ReadFlags,
 ) -> None:
     """Count each rule's words, and show examples."""
     from nversion.formats.reader import ReadOptions
@@ -61,7 +61,7 @@ def match(
     from nversion.routing.patterns import Patterns
 
     patterns, trained = Patterns.read(file), None if model is None else model_file.load(model)
-    found = matches_in(patterns, input, ReadOptions(format, encoding, skip_bad), trained, examples)
+    found = matches_in(patterns, input, ReadOptions(**reading), trained, examples)
     rows = [(each.rule.name, each.rule.use, each.matches, each.triggers) for each in found]
     console.table(["rule", "use", "matches", "left by earlier rules"], rows)
     if shown := [(each.rule.name, line, text) for each in found for line, text in each.examples]:

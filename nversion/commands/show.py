@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from nversion.commands.options import Encoding, Format, SkipBad
+from nversion.commands.options import ReadFlags, with_groups
 
 
+@with_groups
 def show(
     input: Annotated[Path, typer.Argument(help="Parsed sentences; - is standard input.")] = Path("-"),
     output: Annotated[
@@ -20,9 +21,8 @@ def show(
     word: Annotated[str | None, typer.Option(help="Only sentences with this word, in any case.")] = None,
     routed: Annotated[bool, typer.Option("--routed", help="Only sentences with a routed word.")] = False,
     limit: Annotated[int | None, typer.Option("--limit", "-n", min=1, help="Stop after this many sentences.")] = None,
-    format: Format = None,
-    encoding: Encoding = None,
-    skip_bad: SkipBad = False,
+    *,
+    reading: ReadFlags,
 ) -> None:
     """Draw trees, with the routed words of `parse --explain` marked."""
     from itertools import islice
@@ -33,7 +33,7 @@ def show(
     from nversion.report.svg import as_svg
     from nversion.report.terminal import as_text
 
-    chosen = islice(sketches(input, ReadOptions(format, encoding, skip_bad), sentence or (), word, routed), limit)
+    chosen = islice(sketches(input, ReadOptions(**reading), sentence or (), word, routed), limit)
     with writing(output) as file:
         if output is not None and output.suffix.lower() == ".svg":
             file.write(as_svg(*chosen).encode())

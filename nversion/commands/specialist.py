@@ -9,16 +9,15 @@ from nversion import defaults
 from nversion.commands import console, info
 from nversion.commands.options import (
     Bases,
-    Encoding,
     Force,
-    Format,
     Jobs,
     ModelFile,
     PatternFiles,
+    ReadFlags,
     Scheduler,
     Seed,
-    SkipBad,
     Treebanks,
+    with_groups,
 )
 from nversion.errors import NVersionError, warn
 
@@ -39,6 +38,7 @@ NewModel = Annotated[Path | None, typer.Option("--output", "-o", metavar="NEW_MO
 
 
 @app.command()
+@with_groups
 def discover(
     files: Files,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write a pattern file here.")] = None,
@@ -48,9 +48,8 @@ def discover(
     base: Bases = None,
     seed: Seed = 0,
     jobs: Jobs = None,
-    format: Format = None,
-    encoding: Encoding = None,
-    skip_bad: SkipBad = False,
+    *,
+    reading: ReadFlags,
 ) -> None:
     """Rank the words and constructions that cost the most errors in held-out parses."""
     from nversion.formats.output import check_writable, writing
@@ -63,7 +62,7 @@ def discover(
 
     check_writable(output)
     settings = RouteSettings(words=words, constructions=constructions)
-    model, data = _opened(files, recipe, ReadOptions(format, encoding, skip_bad), base)
+    model, data = _opened(files, recipe, ReadOptions(**reading), base)
     found = find_hard_words(held_out_examples(data, model, seed, Workers(jobs)).examples, settings)
     rows = []
     for finding in found:
@@ -80,6 +79,7 @@ def discover(
 
 
 @app.command()
+@with_groups
 def extract(
     files: Files,
     output: Annotated[
@@ -94,22 +94,22 @@ def extract(
     base: Bases = None,
     seed: Seed = 0,
     jobs: Jobs = None,
-    format: Format = None,
-    encoding: Encoding = None,
-    skip_bad: SkipBad = False,
+    *,
+    reading: ReadFlags,
 ) -> None:
     """Write out the sub-corpus of each word or rule."""
     from nversion.formats.reader import ReadOptions
     from nversion.parallel.workers import Workers
     from nversion.training.sub_corpora import rules_for, sub_corpora, write_sub_corpora
 
-    model, data = _opened(files, recipe, ReadOptions(format, encoding, skip_bad), base)
+    model, data = _opened(files, recipe, ReadOptions(**reading), base)
     rules = rules_for(data, patterns or (), word or ())
     written = write_sub_corpora(data, sub_corpora(data, rules, cases, model, seed, Workers(jobs)), output)
     console.table(["sub-corpus", "sentences"], written, stderr=True)
 
 
 @app.command()
+@with_groups
 def train(
     model: ModelFile,
     treebanks: Treebanks,
@@ -122,9 +122,8 @@ def train(
     seed: Seed = 0,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    format: Format = None,
-    encoding: Encoding = None,
-    skip_bad: SkipBad = False,
+    *,
+    reading: ReadFlags,
 ) -> None:
     """Add specialists to a model, and keep those that pay. Nothing else in it is retrained."""
     from nversion.api.model import load
@@ -141,9 +140,7 @@ def train(
         seed=seed,
         jobs=jobs,
         scheduler=scheduler,
-        format=format,
-        encoding=encoding,
-        skip_bad=skip_bad,
+        **reading,
     )
     changed.save(output or model)
     info.print_verdicts(changed.info()["verdicts"], stderr=True)

@@ -9,18 +9,18 @@ from nversion import defaults
 from nversion.commands import console, info
 from nversion.commands.options import (
     Bases,
-    Encoding,
     Force,
-    Format,
     Jobs,
     PatternFiles,
+    ReadFlags,
     Scheduler,
     Seed,
-    SkipBad,
     Treebanks,
+    with_groups,
 )
 
 
+@with_groups
 def train(
     treebanks: Treebanks,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")],
@@ -35,9 +35,8 @@ def train(
     seed: Seed = 0,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    format: Format = None,
-    encoding: Encoding = None,
-    skip_bad: SkipBad = False,
+    *,
+    reading: ReadFlags,
 ) -> None:
     """Train a recipe on a treebank, and write the model."""
     from nversion.api.training import train
@@ -55,9 +54,7 @@ def train(
         seed=seed,
         jobs=jobs,
         scheduler=scheduler,
-        format=format,
-        encoding=encoding,
-        skip_bad=skip_bad,
+        **reading,
     )
     model.save(output)
     info.print_training(model.info(), stderr=True)
