@@ -97,7 +97,7 @@ def test_words_may_be_strings_or_mappings_with_arcs_and_routes():
         ([["a\tb"]], "has a tab"),
         ([["\ud800"]], "not text"),
         ([[{"form": "a", "upso": "X"}]], "did you mean 'upos'"),
-        ([[{"form": "a", "id": 5}]], "line 1"),
+        ([[{"form": "a", "id": 5}]], "sentence 1, word 1: expected ID 1, found .5."),
         (CLEAN, "parse_file takes a file"),
         (None, "parse takes text or sentences"),
     ],

@@ -22,14 +22,14 @@ TEXT = meals(1000)
 # Each worker notes when a model arrives.
 COUNTING = """
 import os
-from nversion.parsing.job import Parsing
+from nversion.parsing.job import ParseJob
 
 def arrived(self, state):
     self.__dict__.update(state)
     with open({log!r}, "a") as log:
         print(os.getpid(), file=log)
 
-Parsing.__setstate__ = arrived
+ParseJob.__setstate__ = arrived
 """
 
 

@@ -51,7 +51,7 @@ def test_without_the_extra_nothing_imports_torch_and_the_message_says_what_to_in
         from nversion.corpus.scheme import Scheme
         from nversion.errors import NVersionError
         from nversion.parsers.encoder import inputs, parser, pretrained, settings, symbols
-        from nversion.parsers.settings import Lesson
+        from nversion.parsers.settings import VersionTask
         from nversion.text.tag.encoder_tagger import train_encoder_tagger
 
         data = read_treebank(["nversion/sample/test.conllu"])
@@ -66,7 +66,7 @@ def test_without_the_extra_nothing_imports_torch_and_the_message_says_what_to_in
         keys = settings.EncoderSettings()
         for work in (
             lambda: stored.parse(data.batch),
-            lambda: keys.train(Lesson(data, scheme)),
+            lambda: keys.train(VersionTask(data, scheme)),
             lambda: train_encoder_tagger(data.batch, keys),
         ):
             print(pytest.raises(NVersionError, work).value)

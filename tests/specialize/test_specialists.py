@@ -125,7 +125,7 @@ def test_adding_a_specialist_changes_nothing_else(treebank):
     more = model.with_specialists(file_of(treebank, "more.conllu"), words="with", jobs=1)
     assert more.specialists == ("with",)
     assert errors(parsed(more)) <= errors(parsed(model)) / 3
-    for part in ("ensemble", "choice", "scheme", "seen", "expectations"):
+    for part in ("ensemble", "tuned", "scheme", "trained_on", "column_check"):
         assert encode(getattr(more._trained, part), {}) == encode(getattr(model._trained, part), {})
     assert parsed(more, specialists=False) == parsed(more.without("with")) == parsed(model)
     assert bytes_of(model.without()) == stored

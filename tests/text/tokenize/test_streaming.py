@@ -14,8 +14,8 @@ from nversion.corpus.batch import MAX_WORDS
 from nversion.errors import NVersionError, NVersionWarning
 from nversion.formats import decoding
 from nversion.formats.reader import in_memory
-from nversion.text import tokenizer as tokenizer_module
-from nversion.text.tokenize import buffer as streaming
+from nversion.text.tokenize import buffer
+from nversion.text.tokenize import tokenizer as tokenizer_module
 from tests.text.witnesses import from_file, rebuilt, text_of, tokenized
 
 TEXT = "Zoë doesn’t like the café.\nIt costs 5 €.\n\nShe left.\n"
@@ -54,7 +54,7 @@ def test_other_bytes_are_read_as_windows_1252_or_as_told(tokenizer):
 def test_output_does_not_depend_on_the_blocks_read(tokenizer, monkeypatch, test_file, block_bytes, one_line):
     text = (text_of(test_file) + TEXT + "cafe\u0301 👍🏽 ") * 3
     text = (text.replace("\n", " ") if one_line else text) + "\n"
-    monkeypatch.setattr(streaming, "WINDOW_CHARACTERS", 1500)
+    monkeypatch.setattr(buffer, "WINDOW_CHARACTERS", 1500)
     expected = tokenized(tokenizer, text)
     monkeypatch.setattr(decoding, "BLOCK_BYTES", block_bytes)
     monkeypatch.setattr(decoding, "MAX_LINE_BYTES", block_bytes)
@@ -66,7 +66,7 @@ def test_output_does_not_depend_on_the_blocks_read(tokenizer, monkeypatch, test_
 def test_output_does_not_depend_on_windows_or_chunks(tokenizer, monkeypatch, test_file, one_per_line):
     text = re.sub(r"(?<=[aeiou]\.) ", "\n\n", text_of(test_file)) * 3
     expected = tokenized(tokenizer, text, one_per_line)
-    monkeypatch.setattr(streaming, "WINDOW_CHARACTERS", 1500)
+    monkeypatch.setattr(buffer, "WINDOW_CHARACTERS", 1500)
     monkeypatch.setattr(tokenizer_module, "_CHUNK_TOKENS", 50)
     assert len(list(tokenizer.located(text, one_per_line))) > 20
     assert tokenized(tokenizer, text, one_per_line) == expected
