@@ -20,6 +20,7 @@ import pytest
 import typer
 
 import nversion
+from docs import hooks
 from nversion import sample
 from nversion.commands.app import app
 from nversion.config import TomlFile, shipped, to_toml
@@ -33,10 +34,8 @@ from nversion.training.recipe import Recipe, RouteSettings, TrainingSettings
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-OPTION = re.compile(r"(?<![\w-])--?[a-z][a-z-]*")
-READING = "--format --encoding --skip-bad"
 # Lines that set up a machine, or run its other programs, are not run. Nor are those that need an encoder or a cluster.
 OTHER_PROGRAMS = {".", "cd", "dask", "export", "git", "pip", "pytest", "python", "python3", "source"}
 OUT_OF_REACH = re.compile("neural|--scheduler")
@@ -187,32 +186,13 @@ def test_the_page_of_recipes_has_each_key_with_its_default(table):
         assert f"\n| {key.name} |{default}" in text
 
 
-def commands_under(command, name="nversion"):
-    """Each command and group, with the spellings of each of its options."""
-    spellings = ([*each.opts, *each.secondary_opts] for each in command.params if each.param_type_name == "option")
-    yield name, hasattr(command, "commands"), [set(each) for each in spellings]
-    for word, inner in getattr(command, "commands", {}).items():
-        yield from commands_under(inner, f"{name} {word}")
-
-
-COMMANDS = list(commands_under(typer.main.get_command(app)))
-
-
-def test_each_command_has_a_synopsis_with_just_its_options():
-    text = "".join(code for _, code in blocks(DOCS / "commands.md", "")).replace("READING", READING)
-    synopses = re.findall(r"^(nversion(?: [a-z]+)+)(.*(?:\n .*)*)", text, re.MULTILINE)
-    written = {name: set(OPTION.findall(rest)) for name, rest in synopses}
-    real = {name: options for name, is_group, options in COMMANDS if not is_group}
-    assert set(written) == set(real)
-    for name, options in real.items():
-        assert [spellings for spellings in options if not spellings & written[name]] == [], name
-        assert written[name] <= set().union(*options), name
-
-
-def test_the_page_of_commands_has_every_spelling_and_no_other():
-    page = DOCS / "commands.md"
-    written = OPTION.findall(prose(page) + "".join(code for _, code in blocks(page, "")))
-    assert set(written) == {"--help"}.union(*(spellings for _, _, options in COMMANDS for spellings in options))
+def test_the_reference_of_commands_explains_every_option():
+    text = hooks.reference()
+    for name, command in hooks.commands_under(typer.main.get_command(app)):
+        section = text.partition(f"## {name}\n")[2].partition("\n## ")[0]
+        for parameter in command.params:
+            assert parameter.help, (name, parameter.name)
+            assert hooks.spelling_of(parameter) in section
 
 
 def test_the_page_of_python_has_every_public_name():
