@@ -13,6 +13,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
+import numpy as np
+
+from nversion.arrays import is_array_type
 from nversion.errors import NVersionError, at_line, unknown
 
 T = TypeVar("T")
@@ -149,6 +152,8 @@ def fits(value: object, annotation: Any) -> bool:
         return len(arguments) == len(value) and all(map(fits, value, arguments))
     if origin is dict:
         return isinstance(value, dict) and _all_fit(value.values(), arguments[1])
+    if is_array_type(annotation):
+        return isinstance(value, np.ndarray)
     if annotation in (int, float) and isinstance(value, int):
         return not isinstance(value, bool) and abs(value) <= sys.float_info.max
     return annotation is Any or isinstance(value, origin or annotation)

@@ -1,10 +1,9 @@
-"""Trained objects as JSON and arrays. Only the classes in `KINDS` are ever built, and each checks its own fields."""
+"""Trained objects as JSON and arrays. Only the classes in kinds.toml are ever built, and each checks its own fields."""
 
 import hashlib
 import tomllib
-import typing
 from collections.abc import Collection
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nversion.arrays import element_types, is_array_type
 from nversion.config import field_types, fits
 
 Arrays = dict[str, NDArray[Any]]
@@ -55,7 +55,7 @@ def encode(value: object, arrays: Arrays) -> Any:
 
 
 def decode(data: Any, arrays: Arrays) -> Any:
-    """Raises ValueError, or one of Python's errors for ill-formed data, unless every part is sound."""
+    """Raises ValueError unless every part is sound."""
     match data:
         case str():
             return _texts([data])[0]
@@ -63,11 +63,11 @@ def decode(data: Any, arrays: Arrays) -> Any:
             return _texts(data)
         case list():
             return tuple(decode(item, arrays) for item in data)
-        case {"array": name}:
+        case {"array": str(name)} if name in arrays:
             return arrays[name]
-        case {"table": items}:
+        case {"table": dict(items)}:
             return {key: decode(items[key], arrays) for key in _texts(items.keys())}
-        case {"kind": name, "fields": items}:
+        case {"kind": str(name), "fields": dict(items)}:
             return _build(name, {key: decode(item, arrays) for key, item in items.items()})
         case dict():
             raise ValueError("a part is of no known form")
@@ -91,12 +91,17 @@ def _build(name: str, values: dict[str, Any]) -> object:
             raise ValueError(f"the field {key!r} of a {name} is unknown, or of the wrong type")
         if isinstance(value, np.ndarray) and not _has_dtype(value, annotation):
             raise ValueError(f"the field {key!r} of a {name} holds numbers of the wrong type")
-    return kind(**{field_names[key]: value for key, value in values.items()})
+    arguments = {field_names[key]: value for key, value in values.items()}
+    for each in fields(kind):
+        if each.init and each.default is each.default_factory is MISSING and each.name not in arguments:
+            raise ValueError(f"a {name} lacks its {each.name}")
+    return kind(**arguments)
 
 
 def _has_dtype(array: NDArray[Any], annotation: Any) -> bool:
-    scalars = [scalar for part in typing.get_args(annotation)[1:] for scalar in typing.get_args(part)]
-    return all(np.issubdtype(array.dtype, scalar) for scalar in scalars if scalar in np.sctypeDict.values())
+    if not is_array_type(annotation):
+        return True
+    return all(np.issubdtype(array.dtype, scalar) for scalar in element_types(annotation))
 
 
 @cache

@@ -5,7 +5,9 @@ import io
 import json
 import os
 import re
+import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,11 +20,10 @@ from nversion.model.trained import TrainedModel
 
 FORMAT = 1
 
-_MAGIC = b"nversion model "
-_FIRST_LINE = re.compile(_MAGIC + rb"([0-9]{1,9})\n")
-_ILL_FORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
 Bytes = NDArray[np.uint8]
 
+_MAGIC = b"nversion model "
+_FIRST_LINE = re.compile(_MAGIC + rb"([0-9]{1,9})\n")
 _TYPES = {
     "BOOL": "?",
     **{f"{kind}{8 * size}": f"<{kind.lower()}{size}" for kind in "IU" for size in (1, 2, 4, 8)},
@@ -53,7 +54,7 @@ def load(path: str | os.PathLike[str]) -> TrainedModel:
             if int(first[1]) > FORMAT:
                 cause = f"the model has format {int(first[1])}, which is newer than nversion {__version__} can read"
                 raise NVersionError(f"{path}: {cause}; upgrade nversion")
-            checksum, manifest, weights = file.readline(80), file.readline(), rest_of(file)
+            checksum, manifest, weights = file.readline(80), file.readline(), read_rest(file)
     except OSError as error:
         raise NVersionError(f"{path}: {error.strerror or error}") from None
     if int(first[1]) < 1 or checksum != _checksum(manifest, weights.data):
@@ -62,8 +63,13 @@ def load(path: str | os.PathLike[str]) -> TrainedModel:
         model = decode(json.loads(manifest), arrays_in(weights))
         if not isinstance(model, TrainedModel):
             raise ValueError("it holds something else")
-    except _ILL_FORMED as error:
+    except (ValueError, RecursionError) as error:
+        # Every check of a part raises ValueError.
         raise NVersionError(f"{path}: the model is damaged: {error}") from None
+    except (TypeError, LookupError, AttributeError, ArithmeticError) as error:
+        setting = f"nversion {__version__}, Python {sys.version.split()[0]} and NumPy {np.__version__}"
+        blame = "Its checksum is right, so the fault is most likely nversion's; please report it"
+        raise NVersionError(f"{path}: the model could not be opened ({error!r}, with {setting}). {blame}") from error
     return model
 
 
@@ -85,7 +91,7 @@ def _checksum(manifest: bytes, weights: bytes | memoryview) -> bytes:
     return f"sha256 {digest.hexdigest()}\n".encode()
 
 
-def rest_of(file: io.BufferedReader) -> Bytes:
+def read_rest(file: io.BufferedReader) -> Bytes:
     """Read, not mapped: a mapped file that is overwritten would kill the process, and NumPy's memory has huge pages."""
     if not file.seekable():
         return np.frombuffer(file.read(), np.uint8).copy()
@@ -96,13 +102,20 @@ def rest_of(file: io.BufferedReader) -> Bytes:
 def arrays_in(data: Bytes) -> Arrays:
     """Views of the safetensors in `data`. The library would copy each, which slows the start and doubles the peak.
 
-    Raises ValueError, or one of Python's errors for ill-formed data, unless each is sound.
+    Raises ValueError unless each is sound.
     """
     header_end = 8 + int.from_bytes(data[:8].tobytes(), "little")
-    arrays, body = {}, data[header_end:]
-    for name, entry in json.loads(data[8:header_end].tobytes()).items():
-        start, end = entry["data_offsets"]
-        arrays[name] = body[start:end].view(_TYPES[entry["dtype"]]).reshape(entry["shape"])
-        if not (0 <= start <= end <= len(body) and arrays[name].flags.aligned):
-            raise ValueError("an array is out of place")
-    return arrays
+    header = json.loads(data[8:header_end].tobytes())
+    if not isinstance(header, dict):
+        raise ValueError("the arrays have no header")
+    return {name: _view(data[header_end:], entry) for name, entry in header.items()}
+
+
+def _view(body: Bytes, entry: object) -> NDArray[Any]:
+    match entry:
+        case {"data_offsets": [int(start), int(end)], "dtype": str(dtype), "shape": list(shape)}:
+            if dtype in _TYPES and 0 <= start <= end <= len(body) and all(type(size) is int for size in shape):
+                array = body[start:end].view(_TYPES[dtype]).reshape(shape)
+                if array.flags.aligned:
+                    return array
+    raise ValueError("an array is out of place")

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
-from nversion.model.file import arrays_in, rest_of
+from nversion.model.file import arrays_in, read_rest
 
 TYPES = st.sampled_from(["?", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f2", "f4", "f8"])
 
@@ -44,4 +44,4 @@ def test_the_rest_of_a_file_or_a_pipe(tmp_path):
     for source in (tmp_path / "file", pipe):
         with open(source, "rb") as file:
             file.readline()
-            assert rest_of(file).tobytes() == b"rest"
+            assert read_rest(file).tobytes() == b"rest"

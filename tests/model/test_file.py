@@ -3,11 +3,15 @@ import pickle
 import re
 from dataclasses import is_dataclass
 from pkgutil import resolve_name
+from typing import Any, Generic, TypeVar
 
+import numpy as np
 import pytest
 
 import nversion
 from nversion import NVersionError
+from nversion.arrays import element_types
+from nversion.config import fits
 from nversion.formats.reader import in_memory
 from nversion.model.codec import kinds
 from nversion.model.file import FORMAT, sealed
@@ -91,3 +95,22 @@ def test_a_model_tells_its_recipe_rules_and_record_but_no_path():
     assert "[version.reverse]" in facts["recipe_text"]
     assert 'name = "with-phrase"' in facts["rules_text"]
     assert str(saved(meal_model()).parent.parent).encode() not in bytes_of(meal_model())
+
+
+def test_a_fault_of_ours_is_not_called_damage(monkeypatch):
+    path = saved(meal_model())
+    monkeypatch.setattr("nversion.model.codec.fits", lambda value, annotation: isinstance(value, "no type"))
+    with pytest.raises(NVersionError, match=r"toy.model: .*TypeError.*most likely nversion's") as refusal:
+        nversion.load(path)
+    assert "damaged" not in str(refusal.value)
+
+
+def test_an_array_is_checked_however_numpy_spells_its_type(monkeypatch):
+    class Alias(Generic[TypeVar("Element")]):
+        """Like NDArray from NumPy 2.5 on, it is not `np.ndarray` with arguments."""
+
+    monkeypatch.setattr("nversion.arrays.Mask", Alias[np.bool_])
+    for annotation in (Alias[np.int32], np.ndarray[Any, np.dtype[np.int32]]):
+        assert fits(np.zeros(2, np.int32), annotation)
+        assert not fits((1, 2), annotation)
+        assert element_types(annotation) == [np.int32]
