@@ -43,7 +43,7 @@ def add_specialists(
     seed: int,
     workers: Workers,
 ) -> TrainedModel:
-    """The model with new routes before its own. Nothing that it has is changed."""
+    """The model with new routes before its own. If no rule is kept, it gains only the verdicts, for its report."""
     if not (files or words or discovery):
         raise NVersionError("name what to train a specialist for, with --word, --patterns or --discover")
     taken = [rule.name for rule in model.patterns.rules]
@@ -52,10 +52,13 @@ def add_specialists(
         use = free_name(safe_name(word), [*model.names, *candidates.tables])
         rule = parse_rule(word_table(data.treebank, word) | {"use": use})
         candidates = candidates.plus([rule], model.names, taken, asked=True)
-    model, held = calibrate(model, hold_out(model, data, seed, workers))
+    calibrated, held = calibrate(model, hold_out(model, data, seed, workers))
     if discovery:
         candidates = add_discoveries(model, held.examples, candidates, Recipe.parse(model.recipe).routes)
-    return train_and_gate(model, held, candidates, force, seed, workers)
+    routed = train_and_gate(calibrated, held, candidates, force, seed, workers)
+    if len(routed.patterns.rules) == len(model.patterns.rules):
+        return replace(model, report=replace(model.report, verdicts=routed.report.verdicts))
+    return routed
 
 
 def calibrate(model: TrainedModel, held: HeldOut) -> tuple[TrainedModel, HeldOut]:

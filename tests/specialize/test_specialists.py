@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -165,3 +167,13 @@ def test_only_sentences_with_a_trigger_reach_a_specialist(monkeypatch):
 def test_a_mistake_in_a_specialists_table_is_refused_before_training(table, message):
     with pytest.raises(NVersionError, match=f"file.toml, line [67]: specialist 'with': .*{message}"):
         train(GENERAL, patterns=file_of(f"{WITH}[specialist.with]\n{table}\n"))
+
+
+@pytest.mark.parametrize("treebank", [MEALS, meals(160, seed=2)], ids=["seen", "new"])
+def test_a_run_that_keeps_no_rule_adds_only_its_verdict(treebank):
+    model = meal_model()
+    with pytest.warns(NVersionWarning, match="'article' is dropped"):
+        after = model.with_specialists(file_of(treebank, "more.conllu"), patterns=file_of(USELESS), jobs=1)
+    assert verdicts(after)["article"]["verdict"] == "dropped"
+    report = replace(after._trained.report, verdicts=model._trained.report.verdicts)
+    assert encode(replace(after._trained, report=report), {}) == encode(model._trained, {})
