@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from nversion.arrays import Ints
+from nversion.arrays import Ints, Mask
 from nversion.corpus import _trees
 from nversion.corpus.batch import COLUMNS, Batch
 from nversion.corpus.column import BLANK, Column
@@ -44,10 +44,15 @@ class AnnotatedWords(ABC):
         return Batch(self.offsets, *map(self.column, COLUMNS))
 
     def arcs(self, partial: bool = False) -> tuple[Trees, Faults]:
-        """The HEAD and DEPREL columns, and what is wrong with them. Only if `partial` may HEAD be `_`."""
+        """The HEAD and DEPREL columns, and what is wrong with them. Only if `partial` may HEAD be `_`.
+
+        A partly annotated source may also have `unannotated` sentences, whose heads are then unknown.
+        """
         column = self.column("head")
         labels = self.column("deprel")
-        heads = np.array([_head(value) for value in column.values], np.int32)[column.codes]
+        heads = _read_heads(column)
+        if partial:
+            heads[_all_loose(heads, labels, self.batch)[self.batch.sentence_of]] = UNKNOWN
         faults = {}
         for word in _trees.first_faults(heads, self.offsets).tolist():
             if word >= 0:
@@ -64,12 +69,26 @@ class AnnotatedWords(ABC):
                 faults[sentence] = self.fault(word, f"HEAD {quoted(column[word])} is not a word's ID or 0")
         return Trees(heads, labels.codes, tuple(labels.values)), dict(sorted(faults.items()))
 
+    def unannotated(self) -> Mask:
+        """Which sentences have HEAD 0 and no label for every word, as some tools save those that have no tree."""
+        return _all_loose(_read_heads(self.column("head")), self.column("deprel"), self.batch)
+
     def trees(self, partial: bool = False) -> Trees:
         """The HEAD and DEPREL columns, refused at the first sentence where they make no tree or forest."""
         trees, faults = self.arcs(partial)
         if faults:
             raise faults[min(faults)]
         return trees
+
+
+def _all_loose(heads: Ints, labels: Column, batch: Batch) -> Mask:
+    """A sentence of one word has no other tree, so it does not count."""
+    is_annotated = (heads != 0) | labels.where(BLANK.__ne__)
+    return ~batch.sentences_with(is_annotated) & (batch.lengths > 1)
+
+
+def _read_heads(column: Column) -> Ints:
+    return np.array([_head(value) for value in column.values], np.int32)[column.codes]
 
 
 def _head(cell: str) -> int:

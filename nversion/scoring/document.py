@@ -17,6 +17,7 @@ from nversion.formats.decoding import Source, name_of
 from nversion.formats.interlines import matching_lines, multiwords
 from nversion.formats.reader import STRICT, ReadOptions, read
 from nversion.formats.scanned_chunk import ScannedChunk
+from nversion.formats.treebanks import tell_unannotated
 
 _SENT_ID = re.compile(rb"\n#[ \t]*sent_id[ \t]*=(.*)")
 
@@ -88,7 +89,10 @@ class Document:
 
 
 def read_document(source: Source, read_options: ReadOptions = STRICT, partial: bool = False) -> Document:
-    parts = [Document.of(scanned, read_options, partial) for scanned in read(source, read_options)]
+    chunks = list(read(source, read_options))
+    if partial:
+        tell_unannotated(chunks)
+    parts = [Document.of(scanned, read_options, partial) for scanned in chunks]
     if not any(part.batch.n_words for part in parts):
         raise NVersionError(f"{name_of(source)}: there is no sentence to score")
     return Document.join(parts)

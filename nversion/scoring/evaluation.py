@@ -8,14 +8,14 @@ import numpy as np
 from nversion.arrays import Ints
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.spelling import composed
-from nversion.errors import NVersionError, unknown
+from nversion.errors import NVersionError, quoted, unknown, warn
 from nversion.formats.decoding import Source
 from nversion.formats.dialect import CONLLU
 from nversion.formats.reader import ReadOptions
 from nversion.scoring.aligned import AlignedSystem
 from nversion.scoring.analysis import GROUPINGS, Group, breakdown
 from nversion.scoring.comparison import Comparison, Effect, compare, effects
-from nversion.scoring.document import read_document, read_gold
+from nversion.scoring.document import Document, read_document, read_gold
 from nversion.scoring.gaps import in_step
 from nversion.scoring.metrics import Convention, Scores, count, percent
 from nversion.scoring.significance import Interval, bootstrap_interval
@@ -91,10 +91,27 @@ def judge(
     convention = Convention(
         usual.punctuation if punctuation is None else punctuation, usual.subtypes if subtypes is None else subtypes
     )
-    return [
-        AlignedSystem.of(document, in_step(document, read_document(system, read_options)), convention)
-        for system in systems
-    ]
+    aligned_systems = []
+    for source in systems:
+        system = in_step(document, read_document(source, read_options))
+        _warn_of_label_case(document, system, convention)
+        aligned_systems.append(AlignedSystem.of(document, system, convention))
+    return aligned_systems
+
+
+def _warn_of_label_case(gold: Document, system: Document, convention: Convention) -> None:
+    """Tools differ on `root` and `ROOT`, and each such label would count as wrong in silence."""
+
+    def scored_labels(document: Document) -> set[str]:
+        labels = document.trees.label_column().counts()
+        return {label if convention.subtypes else label.partition(":")[0] for label in labels}
+
+    gold_labels = scored_labels(gold)
+    gold_spelling = {label.casefold(): label for label in sorted(gold_labels)}
+    strangers = sorted(label for label in scored_labels(system) - gold_labels if label.casefold() in gold_spelling)
+    if strangers:
+        pairs = ", ".join(f"{quoted(label)} for {quoted(gold_spelling[label.casefold()])}" for label in strangers[:5])
+        warn(f"{system.source}: some labels differ from gold's only in case, and count as wrong: {pairs}")
 
 
 def summarise(system: AlignedSystem, other: AlignedSystem | None, by: Sequence[str], seed: int) -> Evaluation:

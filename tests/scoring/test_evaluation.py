@@ -11,6 +11,7 @@ from nversion.scoring import tokenization
 from nversion.scoring.analysis import GROUPINGS
 from nversion.scoring.evaluation import evaluate
 from tests.files import BASE, GOLD, ROUTED, conllu, source
+from tests.toys import INPUTS
 
 CONLLX = "1\tSí\tsí\tr\trg\t_\t0\tROOT\t0\tROOT\n2\tya\tya\tr\trg\t_\t1\tCC:T\t1\t_\n3\t.\t.\tF\tFp\t_\t1\t_\t1\t_\n\n"
 SPOILED = CONLLX.replace("CC:T", "CC").replace("Fp\t_\t1", "Fp\t_\t2")
@@ -204,3 +205,9 @@ def test_the_command(run, tmp_path):
         "",
         f"error: {tmp_path / 'none'}: No such file or directory\n",
     )
+
+
+def test_labels_that_differ_only_in_case_get_a_warning():
+    gold, system = (INPUTS / "training" / f"root-case.{part}.conllu" for part in ("gold", "system"))
+    with pytest.warns(NVersionWarning, match="only in case, and count as wrong: 'ROOT' for 'root'"):
+        assert evaluate(gold, system).las == 50
