@@ -58,6 +58,7 @@ class TrainedModel:
     """`consulted` names the versions that specialists and confidences consult. `rules` is a pattern file's text.
 
     `trained_on` has the sentences that the versions learned from, and `specialized_on` those of the specialists.
+    `version_taggers` has the versions' own taggers, which tag again the sentences that are routed to them whole.
     """
 
     recipe: TomlFile
@@ -75,12 +76,13 @@ class TrainedModel:
     specialists: dict[str, Specialist] = field(default_factory=dict)
     tokenizer: AnyTokenizer | None = None
     tagger: Tagger | None = None
+    version_taggers: dict[str, Tagger] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         needed = {name for specialist in self.specialists.values() for name in specialist.consults}
         if self.confidence_model is not None:
             needed |= self.confidence_model.consulted
-        named = {*self.consulted, *self.tuned.versions}
+        named = {*self.consulted, *self.tuned.versions, *self.version_taggers}
         if not needed <= set(self.consulted) or not named <= set(self.ensemble.versions):
             raise ValueError("a part of the model names a version that is not there")
         self.patterns.check_uses(self.names)

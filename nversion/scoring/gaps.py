@@ -19,6 +19,6 @@ def in_step(gold: Document, system: Document) -> Document:
         return system
     blank = Column.blank(gold.batch.n_words)
     bare = Batch(gold.batch.offsets, gold.batch.form, blank, blank, blank, blank)
-    fold_models = replace(gold, batch=bare, trees=Trees.unknown(bare.n_words, system.trees.names), misc=blank)
-    own, fold_model = np.cumsum(system.readable) - 1, np.cumsum(gold.readable) - 1 + system.batch.n_sentences
-    return Document.join([system, fold_models]).select(np.where(system.readable, own, fold_model)[gold.readable])
+    placeholders = replace(gold, batch=bare, trees=Trees.unknown(bare.n_words, system.trees.names), misc=blank)
+    own, placeholder = np.cumsum(system.readable) - 1, np.cumsum(gold.readable) - 1 + system.batch.n_sentences
+    return Document.join([system, placeholders]).select(np.where(system.readable, own, placeholder)[gold.readable])
