@@ -1,8 +1,10 @@
 """The keys of a recipe's `[version.NAME]` table that every system has."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal
 
+from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
@@ -17,6 +19,11 @@ class VersionTask:
     The treebank's labels index `scheme.names`, and any of its heads and labels may be unknown. `guide` has held-out
     trees of the version that this one revises. `name` is for progress messages. `start` is a trained version to
     continue from, for the systems that can. Some can use several `threads`, which never changes the result.
+
+    `silver` has a teacher's tags and trees for other sentences, with labels that index `scheme.names` or are unknown.
+    Only a system that `schedules_silver` gets it. `gold_tags` has the treebank's words with the treebank's own tags,
+    for the version that is also to be the model's tagger. `checkpoint` is a file for this task alone, in which a long
+    training may save its state, and from which it then goes on after an interruption.
     """
 
     treebank: Treebank
@@ -26,6 +33,9 @@ class VersionTask:
     guide: Trees | None = None
     start: Version | None = None
     threads: int = 1
+    silver: Treebank | None = None
+    gold_tags: Batch | None = None
+    checkpoint: Path | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +64,11 @@ class VersionSettings:
     @property
     def trains_once(self) -> bool:
         """Whether training is too slow to repeat for each fold. A few sentences are then held out of the only run."""
+        return False
+
+    @property
+    def schedules_silver(self) -> bool:
+        """Whether `train` reads `VersionTask.silver`. Other systems are taught by training them in the usual way."""
         return False
 
     def weakened(self) -> "VersionSettings":

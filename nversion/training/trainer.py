@@ -12,6 +12,7 @@ from nversion.config import TomlFile, to_toml
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.errors import NVersionError
+from nversion.formats.treebanks import check_has_words
 from nversion.model.column_check import ColumnCheck
 from nversion.model.external import ExternalCombiner, ExternalTrees, ExternalVersion, check_protocols
 from nversion.model.trained import Ensemble, TrainedModel
@@ -146,6 +147,7 @@ class Trainer:
     def _train_text_models(self, data: TrainingData, dev: TrainingData | None) -> TextModels:
         if not self.text:
             return TextModels(None, None, data, dev)
+        check_has_words(data.batch, data.sources)
         train_tagger = tagger_trainer(self.recipe, self.seed, self.workers.threads)
         tokenizer = train_tokenizer(data.scanned_chunks, self.seed)
         tagger, tagged = tag_out_of_fold(train_tagger, data.batch, self.recipe.training.folds, self.workers)
