@@ -9,6 +9,15 @@ import typer
 from nversion.commands import console
 from nversion.commands.options import Json, ModelFile
 
+_SEEN_BY_TEACHER = (
+    "The teacher trained on the held-out sentences, so these scores and the confidences are too hopeful. "
+    "--dev with other sentences gives fair ones."
+)
+_PERHAPS_SEEN_BY_TEACHER = (
+    "If the parser that made the silver trees trained on the held-out sentences, these scores and the confidences "
+    "are too hopeful."
+)
+
 
 def info(
     model: ModelFile,
@@ -37,6 +46,8 @@ def info(
             "labels": " ".join(facts["labels"]),
             "specialists": ", ".join(f"{name} ({kind})" for name, kind in facts["specialists"].items()) or "none",
         }
+        if facts["silver_words"]:
+            rows["taught on"] = f"{facts['silver_words']:,} words of {', '.join(facts['silver_sources'])}"
         for key, value in rows.items():
             print(console.printable(f"{key:12} {value}"))
         print()
@@ -64,6 +75,8 @@ def print_training(facts: dict[str, Any], stderr: bool = False) -> None:
     if facts["base_las"] is not None:
         routed = "" if facts["final_las"] is None else f" before routing, {_score(facts['final_las'])} after"
         lines.append(f"Held-out LAS: {_score(facts['base_las'])}{routed} ({facts['scoring']})")
+        if facts["silver_words"] and facts["seen_by_teacher"] is not False:
+            lines.append(_SEEN_BY_TEACHER if facts["seen_by_teacher"] else _PERHAPS_SEEN_BY_TEACHER)
     for line in lines:
         console.tell(line) if stderr else print(console.printable(line))
 

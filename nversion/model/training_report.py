@@ -24,7 +24,10 @@ class VersionReport:
 
 @dataclass(frozen=True)
 class TrainingReport:
-    """`base_las` and `final_las` are held-out scores before and after routing; `fallbacks` is on the same sentences."""
+    """`base_las` and `final_las` are held-out scores before and after routing; `fallbacks` is on the same sentences.
+
+    `seen_by_teacher` says whether the parser behind the silver trees trained on those sentences, if that is known.
+    """
 
     release: str
     sources: tuple[str, ...]
@@ -37,6 +40,9 @@ class TrainingReport:
     base_las: float | None = None
     final_las: float | None = None
     verdicts: tuple[Verdict, ...] = ()
+    silver_sources: tuple[str, ...] = ()
+    silver_words: int = 0
+    seen_by_teacher: bool | None = None
 
 
 @dataclass(frozen=True, eq=False)
