@@ -1,19 +1,83 @@
 """What a tokenizer is to the rest of the package. It stands apart so that a model without one imports none."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 from nversion.arrays import Indices
+from nversion.errors import NVersionError, unknown
 from nversion.formats.decoding import Source
 from nversion.formats.reader import Chunk
+from nversion.text.token_lists import NO_TOKEN_LISTS, TokenLists
+
+LAYOUTS = ("auto", "wrapped", "paragraphs", "sentences", "tokens", "words")
+
+
+@dataclass(frozen=True)
+class TextOptions:
+    """`layout` says what line breaks mean. With `offsets`, each token gets a `TokenRange` in MISC."""
+
+    layout: str = "auto"
+    offsets: bool = False
+    token_lists: TokenLists = NO_TOKEN_LISTS
+
+    def __post_init__(self) -> None:
+        if self.layout not in LAYOUTS:
+            raise NVersionError(unknown("layout", str(self.layout), LAYOUTS))
+
+
+DEFAULT_TEXT_OPTIONS = TextOptions()
+
+
+@dataclass(frozen=True, eq=False)
+class Tokenized:
+    """Whole sentences as untagged CoNLL-U, and where they came from.
+
+    `document_of` has, for each sentence, the index of its document. The spans have a row for each word: a start and an
+    end in that document as it was typed. `token_spans` are those of the word's whole token. `word_spans` differ from
+    them where the words of a multiword token spell it, as "does" and "n't" do.
+    """
+
+    chunk: Chunk
+    document_of: Indices
+    token_spans: Indices
+    word_spans: Indices
 
 
 @runtime_checkable
 class AnyTokenizer(Protocol):
-    def chunks(self, source: Source, encoding: str | None = None, one_per_line: bool = False) -> Iterator[Chunk]:
-        """A file or pipe of text as untagged CoNLL-U."""
+    def chunks(
+        self,
+        source: Source,
+        encoding: str | None = None,
+        options: TextOptions | bool = DEFAULT_TEXT_OPTIONS,
+        document_id: str | None = None,
+        first_number: int = 1,
+    ) -> Iterator[Chunk]:
+        """A file or pipe of text as untagged CoNLL-U, with sentences numbered from `first_number`.
+
+        A `document_id` is written as `# newdoc id`, and before each number in `sent_id`.
+        """
         ...
 
-    def located(self, text: str, one_per_line: bool = False) -> Iterator[tuple[Chunk, Indices]]:
-        """The same for a string. With each chunk comes a row for each word: its start and end in the string."""
+    def located(self, text: str, one_per_line: bool = False) -> Iterator[tuple[Chunk, Indices]]: ...
+
+    def read(
+        self, source: Source, encoding: str | None = None, options: TextOptions = DEFAULT_TEXT_OPTIONS
+    ) -> Iterator[Tokenized]:
+        """A file or pipe as one document, with the places of its words."""
+        ...
+
+    def documents(
+        self,
+        texts: Sequence[str],
+        options: TextOptions = DEFAULT_TEXT_OPTIONS,
+        ids: Sequence[str] | None = None,
+        name: str = "text",
+    ) -> Iterator[Tokenized]:
+        """Many strings at once. Each is cut as it would be alone, and its sentences are numbered from 1.
+
+        An empty one has no sentence, and a long one may go on in the next result. `ids` are written as by `chunks`.
+        May be called from several threads at once.
+        """
         ...

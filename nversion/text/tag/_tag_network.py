@@ -6,12 +6,12 @@ from torch.nn import functional
 
 from nversion.arrays import Ints
 from nversion.corpus.batch import Batch
+from nversion.corpus.tagset import Tagset
 from nversion.parsers.encoder._network import Network, initial_weights, summed_loss
 from nversion.parsers.encoder.grids import Grid
 from nversion.parsers.encoder.inputs import Inputs, Shapes, Words
 from nversion.parsers.encoder.pretrained import Halves
 from nversion.progress import Advance
-from nversion.text.tagset import Tagset
 
 _RATE = 3e-3
 _DROPOUT = 0.15

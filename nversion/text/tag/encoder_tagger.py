@@ -8,13 +8,13 @@ import numpy as np
 from nversion import progress
 from nversion.arrays import Ints, Mask
 from nversion.corpus.batch import Batch
+from nversion.corpus.tagset import MORPHOLOGY, Tagset
 from nversion.parsers.encoder.grids import fixed_grids, portions
 from nversion.parsers.encoder.inputs import Inputs, Shapes, check_weights, linear_shapes
 from nversion.parsers.encoder.pretrained import Halves, require_extra
 from nversion.parsers.encoder.settings import EncoderSettings
 from nversion.text.tag.lemmatizer import Lemmatizer, train_lemmatizer
 from nversion.text.tagger import TAG_COLUMNS, annotated_columns, blanks, open_cells, with_cells
-from nversion.text.tagset import MORPHOLOGY, Tagset
 
 _KINDS = ("form", "prefix", "suffix", "ending", "shape")
 _SIZE = 256

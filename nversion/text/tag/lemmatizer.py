@@ -10,12 +10,12 @@ from nversion.arrays import Hashes, Indices, Mask
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.corpus.spelling import composed
+from nversion.corpus.tagset import MORPHOLOGY, distinct
 from nversion.learning._strings import hash_exact
 from nversion.text.lexicon import Lexicon
 from nversion.text.spelling_features import Rows, mixed
 from nversion.text.tag import _edits
 from nversion.text.tagger import blanks
-from nversion.text.tagset import MORPHOLOGY, distinct
 
 CASINGS = ("lower", "keep", "capital", "upper")
 

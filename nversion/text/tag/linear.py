@@ -7,6 +7,7 @@ import numpy as np
 from nversion import progress
 from nversion.arrays import Indices, Ints, Mask, check_array, offsets_of
 from nversion.corpus.batch import Batch
+from nversion.corpus.tagset import MORPHOLOGY, Tagset
 from nversion.errors import NVersionError
 from nversion.learning._scorer import Perceptron, Scorer
 from nversion.learning.folds import fold_of
@@ -17,7 +18,6 @@ from nversion.text.tag._sweep import Sweep
 from nversion.text.tag.lemmatizer import Lemmatizer, train_lemmatizer
 from nversion.text.tag.vocabulary import ATTRIBUTES, N_SOURCES, Vocabulary
 from nversion.text.tagger import TAG_COLUMNS, Tagger, annotated_columns, blanks, open_cells, with_cells
-from nversion.text.tagset import MORPHOLOGY, Tagset
 from nversion.text.windows import compiled, listed
 
 _WORD = """

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from nversion.arrays import Hashes, Ints
+from nversion.corpus.tagset import Tagset
 from nversion.text.lexicon import Lexicon
 from nversion.text.spelling_features import SPELLING, Rows, mixed
-from nversion.text.tagset import Tagset
 
 ATTRIBUTES = (
     *SPELLING,

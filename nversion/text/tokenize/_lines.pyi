@@ -9,8 +9,8 @@ def write(
     starts: Ints,
     ends: Ints,
     bounds: Ints,
-    paragraphs: NDArray[np.uint8],
-    number: int,
+    comments: list[bytes],
     miscs: list[bytes],
     words: list[list[bytes] | None],
+    ranges: NDArray[np.int64] | None,
 ) -> bytes: ...

@@ -1,7 +1,7 @@
 """Writing the lines of untagged CoNLL-U. Spans lie within `text`, whose code points in them are no surrogates."""
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.stdint cimport uint32_t
+from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy
 
 # More than all that is written around the forms of one token and its sentence.
@@ -49,14 +49,16 @@ cdef char* put_span(char* out, const uint32_t* text, const unsigned char* gaps, 
 
 
 def write(const uint32_t[::1] text, const unsigned char[::1] gaps, const int[::1] starts, const int[::1] ends,
-          const int[::1] bounds, const unsigned char[::1] paragraphs, long long number, list miscs, list words):
-    """The sentences that `bounds` marks among the tokens, numbered from `number`.
+          const int[::1] bounds, list comments, list miscs, list words, const int64_t[:, ::1] ranges):
+    """The sentences that `bounds` marks among the tokens, each after its `comments`.
 
-    Each token has its MISC, and None or the forms of its words, as bytes.
+    Each token has its MISC, None or the forms of its words, and a row of `ranges` unless that is None.
     """
     cdef Py_ssize_t size = 8 * <Py_ssize_t>(ends[ends.shape[0] - 1] - starts[0])
     cdef int sentence, token, word
-    cdef bytes misc, form
+    cdef bytes misc, form, comment
+    for comment in comments:
+        size += len(comment)
     for token in range(starts.shape[0]):
         size += OVERHEAD + len(<bytes?>miscs[token])
         if words[token] is not None:
@@ -66,9 +68,8 @@ def write(const uint32_t[::1] text, const unsigned char[::1] gaps, const int[::1
     cdef char* first = PyBytes_AS_STRING(result)
     cdef char* out = first
     for sentence in range(bounds.shape[0] - 1):
-        if paragraphs[sentence]:
-            out = put(out, "# newpar\n", 9)
-        out = put(put_number(put(out, "# sent_id = ", 12), number + sentence), "\n# text = ", 10)
+        comment = comments[sentence]
+        out = put(put(out, comment, len(comment)), "# text = ", 9)
         out = put(put_span(out, &text[0], &gaps[0], starts[bounds[sentence]], ends[bounds[sentence + 1] - 1]), "\n", 1)
         word = 1
         for token in range(bounds[sentence], bounds[sentence + 1]):
@@ -76,7 +77,13 @@ def write(const uint32_t[::1] text, const unsigned char[::1] gaps, const int[::1
             if words[token] is not None:
                 out = put_number(put(out, "-", 1), word + len(words[token]) - 1)
             out = put_span(put(out, "\t", 1), &text[0], &gaps[0], starts[token], ends[token])
-            out = put(put(put(out, "\t_\t_\t_\t_\t_\t_\t_\t", 15), misc, len(misc)), "\n", 1)
+            out = put(put(out, "\t_\t_\t_\t_\t_\t_\t_\t", 15), misc, len(misc))
+            if ranges is not None:
+                out = put(out, "|TokenRange=", 12) if misc else put(out, "TokenRange=", 11)
+                out = put_number(put(put_number(out, ranges[token, 0]), ":", 1), ranges[token, 1])
+            elif not misc:
+                out = put(out, "_", 1)
+            out = put(out, "\n", 1)
             if words[token] is None:
                 word += 1
                 continue

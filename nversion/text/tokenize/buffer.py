@@ -1,13 +1,35 @@
 """Text of any length, a window at a time."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 from nversion.text.tokenize.pieces import GAP_CHARACTERS
 
 WINDOW_CHARACTERS = 80_000
 
 _SOLID = re.compile(f"[^{GAP_CHARACTERS}]")
+
+
+def has_tokens(text: str) -> bool:
+    return _SOLID.search(text) is not None
+
+
+def is_long(text: str) -> bool:
+    """Whether a document needs more than one window."""
+    return len(text) > WINDOW_CHARACTERS
+
+
+def groups_of_documents(texts: Sequence[str]) -> Iterator[tuple[int, int]]:
+    """The first and end of each run of documents that fits a window. A long document stands alone."""
+    first = size = 0
+    for index, text in enumerate(texts):
+        size += len(text) + 1
+        if size > WINDOW_CHARACTERS and index > first:
+            yield first, index
+            first = index
+            size = len(text) + 1
+    if texts:
+        yield first, len(texts)
 
 
 class TextBuffer:

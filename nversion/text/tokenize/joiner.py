@@ -43,7 +43,7 @@ class Joiner:
         """From which pieces begin a token, and the sentence of each piece."""
         across_spaces = bool((pieces.spaced & ~begins).any())
         instances = _instances(pieces, pieces.bounds(), across_spaces)
-        keys = _gram_keys(instances.rows)
+        keys = _gram_keys(instances)
         firsts = np.flatnonzero(begins)
         lengths = np.diff(firsts, append=len(pieces))
         token_length = np.zeros(len(pieces), np.intp)
@@ -60,7 +60,7 @@ class Joiner:
 
     def tokens(self, pieces: Spans, one_per_line: bool) -> Spans:
         instances = _instances(pieces, pieces.bounds(one_per_line), self.across_spaces)
-        _add_grams(instances.rows, self.grams, _gram_keys(instances.rows), slice(None))
+        _add_grams(instances.rows, self.grams, _gram_keys(instances), slice(None))
         begins = np.ones(len(pieces), np.bool_)
         begins[self.switch.chosen(instances)] = False
         return pieces.merged(limited(begins, pieces.starts, pieces.ends, MAX_TOKEN_CHARACTERS))
@@ -86,10 +86,13 @@ def _instances(pieces: Spans, bounds: Ints, across_spaces: bool) -> Instances:
     return Instances(rows, bounds, words)
 
 
-def _gram_keys(rows: Rows) -> Hashes:
+def _gram_keys(instances: Instances) -> Hashes:
+    rows = instances.rows
     keys, last = [rows["form"].copy()], mixed(0, rows["form"], rows["gap"])
     for length in range(2, _LONGEST_GRAM + 1):
-        keys.append(mixed(length, np.append(np.uint32(0), keys[-1][:-1]), last))
+        before = np.roll(keys[-1], 1)
+        before[instances.bounds[:-1]] = 0
+        keys.append(mixed(length, before, last))
     return np.stack(keys)
 
 

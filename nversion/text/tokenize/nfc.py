@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import regex
 
-from nversion.arrays import Ints
+from nversion.arrays import Ints, Mask
 from nversion.corpus.spelling import composed
 
 
@@ -31,6 +31,12 @@ class Composed:
             origins += range(start, min(start + len(part), end))
             origins += [end] * (len(part) - (end - start))
         return Composed(typed, "".join(parts), np.array([*origins, len(typed)], np.int32))
+
+    def typed_spans(self, starts: Ints, ends: Ints) -> Ints:
+        return self.origin(np.array([starts, ends]).T)
+
+    def changed(self, starts: Ints, ends: Ints) -> Mask:
+        return np.full(len(starts), self.origins is not None)
 
     def origin(self, positions: Ints) -> Ints:
         return positions if self.origins is None else self.origins[positions]

@@ -73,9 +73,16 @@ class Spans:
         later = np.flatnonzero(self.breaks[1:] >= (1 if one_per_line else 2)) + 1
         return np.concatenate([[0], later, [len(self)]]).astype(np.int32)
 
+    def with_gaps(self) -> Mask:
+        """Which spans have a gap inside."""
+        if (self.ends - self.starts).sum() + np.count_nonzero(self.gaps) == len(self.codes):
+            return np.zeros(len(self), np.bool_)
+        gaps_before = offsets_of(self.gaps.astype(np.int32))
+        return gaps_before[self.ends] > gaps_before[self.starts]
+
     def spellings(self) -> tuple[Hashes, Ints, Ints]:
         """The codes, starts and ends, with one space for each gap inside a span."""
-        if (self.ends - self.starts).sum() + np.count_nonzero(self.gaps) == len(self.codes):
+        if not self.with_gaps().any():
             return self.codes, self.starts, self.ends
         kept = ~(self.gaps & np.append(False, self.gaps[:-1]))
         positions = offsets_of(kept.astype(np.int32))

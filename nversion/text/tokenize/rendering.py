@@ -1,20 +1,25 @@
 """Tokenized text as CoNLL-U from which every character of the text can be had back."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import accumulate, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nversion.arrays import Indices, Ints, offsets_of
 from nversion.formats.dialect import CONLL_CELLS, CONLLU, Dialect
 from nversion.formats.reader import Chunk
+from nversion.text.any_tokenizer import Tokenized
+from nversion.text.spelling_features import code_points
 from nversion.text.tokenize import _lines
 from nversion.text.tokenize.nfc import Composed
 from nversion.text.tokenize.pieces import Spans, plainly_spaced
 
 _DIALECT = Dialect(CONLLU, len(CONLL_CELLS))
+_BETWEEN_DOCUMENTS = "\n\n"
+_PLAIN_MISCS = np.array([b"SpaceAfter=No", b""], object)
 _UNSAFE = re.compile(r"[^!-~]|[=|\\]")
 _ESCAPES = {" ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r", "|": r"\p", "\\": r"\\"}
 
@@ -30,79 +35,143 @@ class Segmented:
 
 
 @dataclass(frozen=True, eq=False)
-class Excerpt:
-    """The sentences from `first` up to `end` of a window, which starts at `position` in the whole text.
+class Window:
+    """Text that is tokenized at once: several whole documents, or a part of one.
 
-    `number` is the `sent_id` of the window's first sentence, and `opens_paragraph` says whether that one does.
+    Document `first_document + d` is `text[starts[d] : ends[d]]`. A part starts at `position` in its document, its
+    first sentence has the `number`, and `opens_paragraph` says whether that sentence does.
     """
 
-    window: Segmented
-    first: int
-    end: int
-    position: int
-    number: int
-    opens_paragraph: bool
+    text: str
+    starts: Indices
+    ends: Indices
+    ids: Sequence[str] | None
+    first_document: int = 0
+    position: int = 0
+    number: int = 1
+    opens_paragraph: bool = True
 
-    @property
-    def _tokens(self) -> slice:
-        return slice(int(self.window.bounds[self.first]), int(self.window.bounds[self.end]))
+    @staticmethod
+    def of(texts: Sequence[str], ids: Sequence[str] | None, first_document: int) -> "Window":
+        starts = np.array([0, *accumulate(len(text) + len(_BETWEEN_DOCUMENTS) for text in texts)])
+        ends = starts[1:] - len(_BETWEEN_DOCUMENTS)
+        return Window(_BETWEEN_DOCUMENTS.join(texts), starts[:-1], ends, ids, first_document)
 
-    def chunk(self, name: str) -> Chunk:
-        tokens, own, bounds = self.window.tokens, self._tokens, self.window.bounds[self.first : self.end + 1]
-        paragraphs = tokens.breaks[bounds[:-1]] > 1
-        paragraphs[0] |= self.opens_paragraph and self.first == 0
+
+class Excerpt:
+    """The sentences from `first` up to `end` of a window."""
+
+    def __init__(self, window: Window, segmented: Segmented, first: int, end: int) -> None:
+        self._window = window
+        self._segmented = segmented
+        self._sentences = slice(first, end)
+        self._bounds = segmented.bounds[first : end + 1]
+        self._tokens = own = slice(int(self._bounds[0]), int(self._bounds[-1]))
+        self._expansions = [
+            (token - own.start, words) for token, words in segmented.expansions.items() if own.start <= token < own.stop
+        ]
+        # These two cover all of the window's tokens.
+        self._typed_spans = segmented.source.typed_spans(segmented.tokens.starts, segmented.tokens.ends)
+        self._document_of = window.starts.searchsorted(self._typed_spans[:, 0], "right") - 1
+
+    def chunk(self, name: str, offsets: bool) -> Chunk:
+        tokens = self._segmented.tokens
+        own = self._tokens
         words: list[list[bytes] | None] = [None] * (own.stop - own.start)
-        for token, forms in self._expansions():
+        for token, forms in self._expansions:
             words[token] = [form.encode() for form in forms]
         text = tokens.codes, tokens.gaps.view(np.uint8), tokens.starts[own], tokens.ends[own]
-        sentences = bounds - bounds[0], paragraphs.view(np.uint8), self.number + self.first
-        return Chunk(name, 1, _DIALECT, _lines.write(*text, *sentences, self._miscs(), words))
+        ranges = self._token_spans() if offsets else None
+        data = _lines.write(*text, self._bounds - self._bounds[0], self._comments(), self._miscs(), words, ranges)
+        return Chunk(name, 1, _DIALECT, data)
 
-    def word_spans(self) -> Indices:
-        """The start and end of each word in the whole text, as it was typed."""
-        tokens, own, expansions = self.window.tokens, self._tokens, self._expansions()
-        counts = np.ones(own.stop - own.start, np.int32)
-        counts[[token for token, _ in expansions]] = [len(words) for _, words in expansions]
-        spans = np.stack([tokens.starts[own], tokens.ends[own]], axis=1).repeat(counts, axis=0)
-        offsets = offsets_of(counts)
-        for token, words in expansions:
-            start, end = spans[offsets[token]].tolist()
-            if "".join(words) == tokens.text[start:end]:
-                spans[offsets[token] : offsets[token + 1]] = list(pairwise(accumulate(map(len, words), initial=start)))
-        return self.window.source.origin(spans).astype(np.int64) + self.position
+    def tokenized(self, name: str, offsets: bool) -> Tokenized:
+        token_spans: Indices = self._token_spans()
+        word_spans = token_spans
+        if self._expansions:
+            counts = np.ones(len(token_spans), np.int32)
+            counts[[token for token, _ in self._expansions]] = [len(words) for _, words in self._expansions]
+            token_spans = token_spans.repeat(counts, axis=0)
+            word_spans = self._word_spans(token_spans, offsets_of(counts))
+        document_of = self._document_of[self._bounds[:-1]] + self._window.first_document
+        return Tokenized(self.chunk(name, offsets), document_of, token_spans, word_spans)
 
-    def _expansions(self) -> list[tuple[int, tuple[str, ...]]]:
-        own = self._tokens
-        return [(at - own.start, words) for at, words in self.window.expansions.items() if own.start <= at < own.stop]
+    def _token_spans(self) -> NDArray[np.int64]:
+        shifts = self._window.position - self._window.starts[self._document_of[self._tokens]]
+        return np.add(self._typed_spans[self._tokens], shifts[:, None], dtype=np.int64, order="C")
+
+    def _word_spans(self, token_spans: Indices, first_words: Ints) -> Indices:
+        """Words that spell their token each get their own part of it."""
+        tokens = self._segmented.tokens
+        words: list[int] = []
+        owners: list[int] = []
+        edges: list[tuple[int, int]] = []
+        for token, forms in self._expansions:
+            owner = token + self._tokens.start
+            start = int(tokens.starts[owner])
+            if "".join(forms) == tokens.text[start : tokens.ends[owner]]:
+                words += range(first_words[token], first_words[token + 1])
+                owners += [owner] * len(forms)
+                edges += pairwise(accumulate(map(len, forms), initial=start))
+        spans = token_spans.copy()
+        if words:
+            typed = self._segmented.source.typed_spans(*np.array(edges, np.int32).T)
+            spans[words] = spans[words, :1] + typed - self._typed_spans[owners, :1]
+        return spans
+
+    def _comments(self) -> list[bytes]:
+        window = self._window
+        documents = self._document_of[self._segmented.bounds[:-1]]
+        places = (np.arange(len(documents)) - documents.searchsorted(documents))[self._sentences]
+        paragraphs = self._segmented.tokens.breaks[self._bounds[:-1]] > 1
+        comments = []
+        for document, place, opens in zip(
+            documents[self._sentences].tolist(), places.tolist(), paragraphs.tolist(), strict=True
+        ):
+            comment = "# newpar\n" if (opens if place else window.opens_paragraph) else ""
+            prefix = ""
+            if window.ids is not None:
+                document_id = plainly_spaced(window.ids[document]).strip()
+                prefix = document_id.replace(" ", "_") + "-"
+                if place == window.position == 0:
+                    comment = f"# newdoc id = {document_id}\n{comment}"
+            comments.append(f"{comment}# sent_id = {prefix}{window.number + place}\n".encode())
+        return comments
 
     def _miscs(self) -> list[bytes]:
-        source, tokens, own, misc = self.window.source, self.window.tokens, self._tokens, cache(_misc)
-        starts, ends = tokens.starts[own], tokens.ends[own]
-        following = np.append(tokens.starts[1:], np.int32(len(tokens.text)))[own]
-        spaced = following > ends
-        miscs: list[bytes] = np.array([misc(""), misc(" ")], object).take(spaced).tolist()
-        # Only tokens in or before unusual white space, and those of recomposed text, need a closer look.
-        unusual = tokens.gaps & (tokens.codes != ord(" "))
-        unusual[1:] |= tokens.gaps[1:] & tokens.gaps[:-1]
-        odd = np.logical_or.reduceat(unusual[: following[-1]], starts) | (source.origins is not None)
-        odd[0] |= own.start == 0
-        places = np.stack([starts, ends, following], axis=1)[odd]
-        for token, (start, end, _), (first, last, stop) in zip(
-            np.flatnonzero(odd).tolist(), places.tolist(), source.origin(places).tolist(), strict=True
-        ):
-            before, typed = source.typed[:first] if token == own.start == 0 else "", source.typed[first:last]
-            differs = typed != plainly_spaced(tokens.text[start:end])
-            miscs[token] = misc(source.typed[last:stop], before, typed if differs else None)
+        window = self._window
+        tokens = self._segmented.tokens
+        own = self._tokens
+        starts, ends = self._typed_spans.T
+        # What stands before a document's first token is written with it, and all other space with the token before.
+        following = np.minimum(np.append(starts[1:], len(window.text)), window.ends[self._document_of])
+        preceding = window.starts[self._document_of]
+        preceding[1:] = np.where(self._document_of[1:] == self._document_of[:-1], starts[1:], preceding[1:])
+        typed_codes = tokens.codes if tokens.text is window.text else code_points(window.text)
+        spaces = following - ends
+        miscs: list[bytes] = _PLAIN_MISCS.take(spaces[own], mode="clip").tolist()
+        odd = (spaces > (typed_codes.take(ends, mode="clip") == ord(" "))) | (preceding < starts)
+        odd |= self._segmented.source.changed(tokens.starts, tokens.ends) | tokens.with_gaps()
+        chosen = odd[own].nonzero()[0] + own.start
+        columns = (
+            column[chosen].tolist() for column in (preceding, starts, ends, following, tokens.starts, tokens.ends)
+        )
+        for token, before, start, end, after, form_start, form_end in zip(chosen.tolist(), *columns, strict=True):
+            typed = window.text[start:end]
+            differs = typed != plainly_spaced(tokens.text[form_start:form_end])
+            miscs[token - own.start] = _misc(
+                window.text[end:after], window.text[before:start], typed if differs else ""
+            )
         return miscs
 
 
-def _misc(after: str, before: str = "", typed: str | None = None) -> bytes:
+def _misc(after: str, before: str, typed: str) -> bytes:
     items = [] if after == " " else [f"SpacesAfter={_escaped(after)}" if after else "SpaceAfter=No"]
     if before:
         items.append(f"SpacesBefore={_escaped(before)}")
-    if typed is not None:
+    if typed:
         items.append(f"Typed={_escaped(typed)}")
-    return ("|".join(items) or "_").encode()
+    return "|".join(items).encode()
 
 
 def _escaped(text: str) -> str:

@@ -1,7 +1,7 @@
 """From running text to sentences, tokens and words."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import cycle, pairwise
 
@@ -11,20 +11,21 @@ from nversion import progress
 from nversion.arrays import Indices, Ints, Mask, offsets_of
 from nversion.corpus.batch import MAX_WORDS
 from nversion.corpus.column import Column
+from nversion.corpus.tagset import is_verb
 from nversion.errors import NVersionError
 from nversion.formats.decoding import Source, blocks, name_of
 from nversion.formats.reader import Chunk
 from nversion.formats.scanned_chunk import ScannedChunk
+from nversion.text.any_tokenizer import DEFAULT_TEXT_OPTIONS, TextOptions, Tokenized
 from nversion.text.lexicon import NEVER, Lexicon
 from nversion.text.spelling_features import Rows
-from nversion.text.tagset import is_verb
 from nversion.text.tokenize import token_features
-from nversion.text.tokenize.buffer import TextBuffer
+from nversion.text.tokenize.buffer import TextBuffer, groups_of_documents, has_tokens, is_long
 from nversion.text.tokenize.joiner import Joiner
 from nversion.text.tokenize.multiword import MAX_WORDS_IN_TOKEN, Expander, is_expansion
 from nversion.text.tokenize.nfc import Composed
 from nversion.text.tokenize.pieces import ADDRESS, LETTER, PICTURE, UNSPACED, cut_into_pieces, limited
-from nversion.text.tokenize.rendering import Excerpt, Segmented
+from nversion.text.tokenize.rendering import Excerpt, Segmented, Window
 from nversion.text.tokenize.training_text import GoldSentence, sentences_of
 from nversion.text.windows import BinaryClassifier, Instances, listed
 
@@ -76,29 +77,66 @@ class Tokenizer:
         self.opens.check(token_features.ATTRIBUTES)
         self.splits.check(token_features.ATTRIBUTES)
 
-    def chunks(self, source: Source, encoding: str | None = None, one_per_line: bool = False) -> Iterator[Chunk]:
-        texts = (block.decode() for block in blocks(source, encoding, long_lines=True))
-        return (part.chunk(name_of(source)) for part in self._excerpts(texts, one_per_line))
+    def chunks(
+        self,
+        source: Source,
+        encoding: str | None = None,
+        options: TextOptions | bool = DEFAULT_TEXT_OPTIONS,
+        document_id: str | None = None,
+        first_number: int = 1,
+    ) -> Iterator[Chunk]:
+        if isinstance(options, bool):
+            options = TextOptions("sentences" if options else "auto")
+        texts = _decoded(source, encoding)
+        first = replace(Window.of([""], None if document_id is None else [document_id], 0), number=first_number)
+        return (part.chunk(name_of(source), options.offsets) for part in self._long_document(texts, first, options))
+
+    def read(
+        self, source: Source, encoding: str | None = None, options: TextOptions = DEFAULT_TEXT_OPTIONS
+    ) -> Iterator[Tokenized]:
+        parts = self._long_document(_decoded(source, encoding), Window.of([""], None, 0), options)
+        return (part.tokenized(name_of(source), options.offsets) for part in parts)
+
+    def documents(
+        self,
+        texts: Sequence[str],
+        options: TextOptions = DEFAULT_TEXT_OPTIONS,
+        ids: Sequence[str] | None = None,
+        name: str = "text",
+    ) -> Iterator[Tokenized]:
+        for first, end in groups_of_documents(texts):
+            window = Window.of(texts[first:end], None if ids is None else ids[first:end], first)
+            if is_long(texts[first]):
+                parts = self._long_document([window.text], window, options)
+            elif has_tokens(window.text):
+                segmented = self._segment(window.text, options)
+                parts = _excerpts(window, segmented, len(segmented.bounds) - 1)
+            else:
+                continue
+            yield from (part.tokenized(name, options.offsets) for part in parts)
 
     def located(self, text: str, one_per_line: bool = False) -> Iterator[tuple[Chunk, Indices]]:
-        return ((part.chunk("text"), part.word_spans()) for part in self._excerpts([text], one_per_line))
+        options = TextOptions("sentences" if one_per_line else "auto")
+        return ((part.chunk, part.word_spans) for part in self.documents([text], options))
 
-    def _excerpts(self, texts: Iterable[str], one_per_line: bool) -> Iterator[Excerpt]:
-        buffer, number, opens_paragraph = TextBuffer(texts), 1, True
-        words = lru_cache(maxsize=1 << 13)(self.expander.words)
-        while window := buffer.ahead():
-            segmented = self._segment(window, one_per_line, words)
-            end = len(segmented.bounds) - 1 if buffer.is_last else _settled(segmented, one_per_line)
-            bounds, tokens = segmented.bounds[: end + 1], segmented.tokens
-            begins = limited(np.arange(end) == 0, bounds[:-1], bounds[1:], _CHUNK_TOKENS)
-            for first, stop in pairwise([*np.flatnonzero(begins).tolist(), end]):
-                yield Excerpt(segmented, first, stop, buffer.position, number, opens_paragraph)
+    def _long_document(self, texts: Iterable[str], window: Window, options: TextOptions) -> Iterator[Excerpt]:
+        """A document a window at a time. The given `window` has its id and first number."""
+        buffer = TextBuffer(texts)
+        while text := buffer.ahead():
+            window = replace(window, text=text, ends=np.array([len(text)]), position=buffer.position)
+            segmented = self._segment(text, options)
+            end = len(segmented.bounds) - 1 if buffer.is_last else _settled(segmented, options.layout == "sentences")
+            yield from _excerpts(window, segmented, end)
             if buffer.is_last:
                 return
-            number, opens_paragraph = number + end, bool(tokens.breaks[bounds[-1]] > 1)
-            buffer.advance(int(segmented.source.origin(tokens.starts)[bounds[-1]]))
+            following = segmented.bounds[end]
+            opens_paragraph = bool(segmented.tokens.breaks[following] > 1)
+            window = replace(window, number=window.number + end, opens_paragraph=opens_paragraph)
+            buffer.advance(int(segmented.source.origin(segmented.tokens.starts)[following]))
 
-    def _segment(self, window: str, one_per_line: bool, words: Callable[[str], tuple[str, ...]]) -> Segmented:
+    def _segment(self, window: str, options: TextOptions) -> Segmented:
+        one_per_line = options.layout == "sentences"
+        words = lru_cache(maxsize=None)(self.expander.words)
         source = Composed.of(window)
         tokens = self.joiner.tokens(cut_into_pieces(source.text), one_per_line)
         bounds, index = tokens.bounds(one_per_line), np.arange(len(tokens) + 1, dtype=np.int32)
@@ -113,6 +151,19 @@ class Tokenizer:
         found = zip(split.tolist(), (words(source.text[start:end]) for start, end in spans), strict=True)
         expansions = {token: forms for token, forms in found if forms}
         return Segmented(source, tokens, index[np.append(opens, True)], expansions)
+
+
+def _decoded(source: Source, encoding: str | None) -> Iterator[str]:
+    return (block.decode() for block in blocks(source, encoding, long_lines=True))
+
+
+def _excerpts(window: Window, segmented: Segmented, end: int) -> Iterator[Excerpt]:
+    """The window's first `end` sentences, in parts of a size that is good to parse."""
+    bounds = segmented.bounds[: end + 1]
+    firsts = [0]
+    if bounds[-1] > _CHUNK_TOKENS:
+        firsts = np.flatnonzero(limited(np.arange(end) == 0, bounds[:-1], bounds[1:], _CHUNK_TOKENS)).tolist()
+    return (Excerpt(window, segmented, first, stop) for first, stop in pairwise([*firsts, end]))
 
 
 def _settled(segmented: Segmented, one_per_line: bool) -> int:
