@@ -66,8 +66,11 @@ def holds(bytes data, bytes sought):
     return found
 
 
-def scan(bytes data, int width, bint numbered, int max_words):
+def scan(bytes data, int width, int id_cell, int form_cell, bint comments, bint ragged, int max_words):
     """Find the words of every sound sentence.
+
+    Both cells are below `width`, and `id_cell` is -1 if words are not numbered. If `ragged`, the last cell takes all
+    that is left of a line.
 
     Returns their cells and line indices, the sentence offsets, each sentence's first and past-the-last byte, and for
     each unsound sentence its first faulty line with the ID that was due there.
@@ -100,7 +103,7 @@ def scan(bytes data, int width, bint numbered, int max_words):
                     sentences += 1
                     offsets[sentences] = words
                 opened, fault, covered = end + 1, -1, 0
-            elif fault < 0 and not (numbered and text[at] == c"#"):
+            elif fault < 0 and not (comments and text[at] == c"#"):
                 row = &cells[words, 0]
                 row[0], found = at, 1
                 for i in range(at, end):
@@ -109,15 +112,17 @@ def scan(bytes data, int width, bint numbered, int max_words):
                     if found > width:
                         break
                 row[width] = end + 1
-                if found != width or row[numbered + 1] - row[<int>numbered] == 1 or due > max_words:
+                if found < width or (found > width and not ragged):
+                    fault = line
+                elif row[form_cell + 1] - row[form_cell] == 1 or due > max_words:
                     fault = line
                 else:
-                    given = number(text, at, row[1] - 1) if numbered else due
+                    given = number(text, row[id_cell], row[id_cell + 1] - 1) if id_cell >= 0 else due
                     if given == due:
                         lines[words] = line
                         words += 1
                     else:
-                        given = last_covered(text, at, row[1] - 1, due)
+                        given = last_covered(text, row[id_cell], row[id_cell + 1] - 1, due)
                         if given < 0:
                             fault = line
                         elif given > 0:

@@ -10,13 +10,14 @@ from nversion.corpus.column import BLANK
 from nversion.errors import NVersionError, unknown, warn
 from nversion.formats.alignment import skipped
 from nversion.formats.decoding import Source, name_of
-from nversion.formats.dialect import CONLL_CELLS, CONLLU, CONLLX, FORMATS, MALT_TAB
+from nversion.formats.dialect import CONLL_CELLS, CONLLU, CONLLX, DECLARATION, MALT_TAB, Dialect
 from nversion.formats.head_rules import HeadRules
 from nversion.formats.output import COMPRESSED_SUFFIXES, Target, writing
 from nversion.formats.penn import read_any
 from nversion.formats.reader import STRICT, ReadOptions
 from nversion.formats.scanned_chunk import ScannedChunk
 
+_WRITTEN = (CONLLU, CONLLX, MALT_TAB)
 # A format's usual suffix comes first.
 SUFFIXES = {".conllu": CONLLU, ".conll": CONLLX, ".conllx": CONLLX, ".tab": MALT_TAB, ".malt": MALT_TAB}
 
@@ -36,8 +37,8 @@ def convert(
 ) -> None:
     """Write `source` in the format `to`, or that of the target's suffix, and warn of what that format cannot hold."""
     to = to or _format_of(target)
-    if to not in FORMATS:
-        raise NVersionError(unknown("output format", to, FORMATS))
+    if to not in _WRITTEN:
+        raise NVersionError(unknown("output format", to, _WRITTEN))
     lost: dict[str, None] = {}
     with writing(target) as output, progress.task("sentences converted") as advance:
         for scanned in read_any(source, read_options, HeadRules.load(head_rules)):
@@ -48,18 +49,26 @@ def convert(
         warn(f"{name_of(source)}: left out, since {to} has no place for them: {', '.join(lost)}")
 
 
+def usual_suffix(dialect: Dialect) -> str:
+    if dialect.declaration:
+        return ".conllup"
+    return next((suffix for suffix, format in SUFFIXES.items() if format == dialect.format), ".conll")
+
+
 def _format_of(target: Target) -> str:
     if target is None or os.fspath(target) == "-":
         return CONLLU
     path = Path(target)
     suffix = Path(path.stem).suffix if path.suffix in COMPRESSED_SUFFIXES else path.suffix
     if suffix.lower() not in SUFFIXES:
-        remedy = f"end it in {', '.join(SUFFIXES)}, or add --to with one of {', '.join(FORMATS)}"
+        remedy = f"end it in {', '.join(SUFFIXES)}, or add --to with one of {', '.join(_WRITTEN)}"
         raise NVersionError(f"{path}: the name does not say which format to write; {remedy}")
     return SUFFIXES[suffix.lower()]
 
 
 def _converted(scanned: ScannedChunk, to: str) -> bytes:
+    if scanned.dialect.columns and to == CONLLU:
+        return _in_standard_columns(scanned)
     if scanned.dialect.format == to:
         return scanned.render()
     if scanned.dialect.format == CONLLX and to == CONLLU:
@@ -70,6 +79,25 @@ def _converted(scanned: ScannedChunk, to: str) -> bytes:
     for start, end, bad in zip(offsets, [*offsets[1:], offsets[-1]], skipped(scanned), strict=True):
         sentences += [*bad, b"\n".join(rows[start:end])]
     return b"".join(sentence + b"\n\n" for sentence in sentences if sentence)
+
+
+def _in_standard_columns(scanned: ScannedChunk) -> bytes:
+    """With comments, multiword tokens and empty nodes. A bad line stays as it is."""
+    places = [scanned.dialect.cell(name) for name in CONLL_CELLS]
+    lines = []
+    number = 0
+    for line in scanned.render().decode().split("\n"):
+        cells = line.split("\t")
+        if not line:
+            number = 0
+        elif DECLARATION.match(line):
+            continue
+        elif not line.startswith("#") and scanned.dialect.is_full(cells):
+            number += 1
+            standard = [BLANK if place is None else cells[place] for place in places]
+            line = "\t".join([str(number), *standard[1:]] if places[0] is None else standard)
+        lines.append(line)
+    return "\n".join(lines).encode()
 
 
 def _cells(scanned: ScannedChunk, to: str) -> list[list[str]]:
@@ -84,7 +112,9 @@ def _cells(scanned: ScannedChunk, to: str) -> list[list[str]]:
 
 
 def _losses(scanned: ScannedChunk, to: str) -> Iterator[str]:
-    if scanned.dialect.format in (to, MALT_TAB):
+    dialect = scanned.dialect
+    yield from (name for name in dialect.columns if name.lower() not in CONLL_CELLS)
+    if dialect.format in (to, MALT_TAB) or (dialect.columns and to == CONLLU):
         return
     if scanned.dialect.format == CONLLX and to == CONLLU:
         if any(scanned.annotations(name).counts() != scanned.column(name).counts() for name in ("deps", "misc")):

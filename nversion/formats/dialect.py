@@ -1,12 +1,12 @@
-"""Telling the formats apart, and undoing what spreadsheets and typists do to them."""
+"""Where the cells of a line are in each format, and undoing what spreadsheets and typists do to them."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
-from nversion.errors import NVersionError, at_line, quoted, unknown
+from nversion.errors import quoted
 
-CONLLU, CONLLX, MALT_TAB = FORMATS = ("conllu", "conllx", "malt-tab")
+CONLLU, CONLLX, MALT_TAB, CORENLP, CONLL_2009 = FORMATS = ("conllu", "conllx", "malt-tab", "corenlp", "conll2009")
 CONLL_CELLS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 # Malt-Tab's one tag serves as both tags.
 MALT_CELLS = {"form": 0, "upos": 1, "xpos": 1, "head": 2, "deprel": 3}
@@ -15,30 +15,58 @@ UNIVERSAL_TAGS = frozenset(
      "SYM", "VERB", "X"]
 )  # fmt: skip
 
-_ID = re.compile(r"[0-9]+([-.][0-9]+)?")
+ID = re.compile(r"[0-9]+([-.][0-9]+)?")
+# The comment in which CoNLL-U Plus names its columns.
+DECLARATION = re.compile(r' *"?#[ \t]*global\.columns[ \t]*=([^"\n]*)')
+
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
-_SAMPLE_BYTES = 1 << 16
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """How one file is laid out: `width` cells to a line, which a `spreadsheet` has quoted and padded."""
+    """How one file is laid out: `width` cells to a line, which a `spreadsheet` has quoted and padded.
+
+    `columns` names the cells in upper case, unless they are those of CoNLL-U, CoNLL-X or Malt-Tab. CoNLL-U with
+    `columns` is CoNLL-U Plus. Any past `width` are HEAD and DEPREL, which the file lacks.
+    """
 
     format: str
     width: int
     spreadsheet: bool = False
+    columns: tuple[str, ...] = ()
 
     @property
     def full_width(self) -> int:
         """The width once tidied: input that stops short of the arcs gets blank cells for them."""
         if self.format == MALT_TAB:
             return 3 if self.width == 3 else 4
-        return len(CONLL_CELLS)
+        return len(self.columns or CONLL_CELLS)
+
+    @property
+    def is_ragged(self) -> bool:
+        """CoNLL-2009 has one more column for each predicate of the sentence. They count as part of its last cell."""
+        return self.format == CONLL_2009
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """Where on a line each of CoNLL-U's cells is that this layout has."""
+        if self.format == MALT_TAB:
+            return {name: place for name, place in MALT_CELLS.items() if place < self.full_width}
+        names = [name.lower() for name in self.columns or CONLL_CELLS]
+        return {name: place for place, name in enumerate(names) if name in CONLL_CELLS}
 
     def cell(self, name: str) -> int | None:
-        """Where on a line the named cell is, if this layout has it."""
-        index = MALT_CELLS.get(name) if self.format == MALT_TAB else CONLL_CELLS.index(name)
-        return index if index is not None and index < self.full_width else None
+        return self.places.get(name)
+
+    @property
+    def scanner_layout(self) -> tuple[int, int, int, bool, bool]:
+        """The arguments of `_table.scan` that describe a line."""
+        return self.full_width, self.places.get("id", -1), self.places["form"], self.format != MALT_TAB, self.is_ragged
+
+    @property
+    def declaration(self) -> str:
+        """The first line of a CoNLL-U Plus file, and nothing for other files."""
+        return f"# global.columns = {' '.join(self.columns)}" if self.format == CONLLU and self.columns else ""
 
     def tidy(self, line: str) -> str:
         """The line as the format's definition has it, or unchanged if that would take a guess."""
@@ -46,101 +74,61 @@ class Dialect:
             return ""
         cells = line.split("\t")
         if self.spreadsheet:
-            cells = [_unquoted(cell) for cell in cells]
+            cells = [unquoted(cell) for cell in cells]
         if self.format != MALT_TAB and cells[0].lstrip(" ").startswith("#"):
+            if self.declaration and self.width < self.full_width and DECLARATION.match(line):
+                return self.declaration
             comment = "\t".join(cells).lstrip(" ")
             return comment.rstrip("\t") if self.spreadsheet else comment
         while len(cells) > self.width and not cells[-1].strip(" "):
             cells.pop()
-        if len(cells) < self.width and len(typed := _typed_cells(line)) == self.width:
+        if len(cells) < self.width and self._fits(typed := typed_cells(line)):
             # On a line with tabs, a space may be part of a form, and the cell really missing.
             if len(cells) > 1 and not self._is_plausible(typed):
                 return line
             cells = typed
-        if len(cells) != self.width:
+        if not self._fits(cells):
             return line
-        if self.format != MALT_TAB:
-            cells[0] = cells[0].strip(" ")
+        if (place := self.cell("id")) is not None:
+            cells[place] = cells[place].strip(" ")
         return "\t".join(cells + ["_"] * (self.full_width - self.width))
 
+    def is_full(self, cells: list[str]) -> bool:
+        """Whether a tidied line may have this many cells."""
+        return len(cells) >= self.full_width if self.is_ragged else len(cells) == self.full_width
+
+    def _fits(self, cells: list[str]) -> bool:
+        return len(cells) >= self.width if self.is_ragged else len(cells) == self.width
+
     def _is_plausible(self, cells: list[str]) -> bool:
-        return self.width == len(CONLL_CELLS) and cells[3] in UNIVERSAL_TAGS and cells[6].isdigit()
+        is_standard = self.width == len(CONLL_CELLS) and not self.columns
+        return is_standard and cells[3] in UNIVERSAL_TAGS and cells[6].isdigit()
 
     def explain(self, line: str, expected_id: int) -> str:
         """Why the scanner refused this line, where the word numbered `expected_id` was due."""
         cells = line.split("\t")
-        if len(cells) != self.full_width:
+        if not self.is_full(cells):
             if len(cells) == 1 and " " in line.strip():
                 return (
-                    f"the line has spaces where tabs belong, and splits into {len(_typed_cells(line))} cells, "
+                    f"the line has spaces where tabs belong, and splits into {len(typed_cells(line))} cells, "
                     f"not {self.width}; separate the columns with tabs"
                 )
             return f"expected {self.width} tab-separated columns, found {len(cells)}; write _ in an empty column"
-        if self.format == MALT_TAB or not cells[1]:
+        if "id" not in self.places or not cells[self.places["form"]]:
             return "the FORM column is empty"
-        if not _ID.fullmatch(cells[0]):
-            return f"the ID {quoted(cells[0])} is not a number, a range such as 2-3 or an empty node such as 2.1"
-        if "-" in cells[0]:
-            return f"the range ID {quoted(cells[0])} must start at the next word and end within the sentence"
-        remedy = "a blank line must end each sentence" if cells[0] == "1" else "number the words 1, 2, 3..."
-        return f"expected ID {expected_id}, found {quoted(cells[0])}; {remedy}"
+        given = cells[self.places["id"]]
+        if not ID.fullmatch(given):
+            return f"the ID {quoted(given)} is not a number, a range such as 2-3 or an empty node such as 2.1"
+        if "-" in given:
+            return f"the range ID {quoted(given)} must start at the next word and end within the sentence"
+        remedy = "a blank line must end each sentence" if given == "1" else "number the words 1, 2, 3..."
+        return f"expected ID {expected_id}, found {quoted(given)}; {remedy}"
 
 
-def detect(data: bytes, source: str, first_line: int = 1, format: str | None = None) -> Dialect:
-    """Judge a file by its first lines. A given `format` overrides the judgement."""
-    if format is not None and format not in FORMATS:
-        raise NVersionError(unknown("format", format, FORMATS))
-    sample = data[: data.find(b"\n", _SAMPLE_BYTES) + 1 or len(data)]
-    lines = sample.decode().split("\n")
-    spreadsheet = any(re.match(r'\t\t+$|"#.*"\t*$|#[^\t]*\t{5,}$|"1"\t"', line) for line in lines)
-    filled = [line for line in lines if line.strip(" \t")]
-    rows = [line.split("\t") if "\t" in line else _typed_cells(line) for line in filled]
-    if spreadsheet:
-        rows = [[_unquoted(cell) for cell in row] for row in rows]
-    rows = [_without_padding(row) for row in rows]
-    words = [row for row in rows if not row[0].startswith("#")]
-    numbered = [row for row in words if _ID.fullmatch(row[0].strip()) and len(row) > 4]
-    width = Counter([len(row) for row in numbered or words] or [len(CONLL_CELLS)]).most_common(1)[0][0]
-    if format == MALT_TAB or (format is None and not numbered and _is_malt_tab(words, width, b"\t" in sample)):
-        return Dialect(MALT_TAB, width if 2 <= width <= 4 else 4, spreadsheet)
-    if format is None and words and not numbered:
-        first = next(i for i, line in enumerate(lines) if line.strip(" \t") and not line.startswith("#"))
-        raise at_line(
-            source,
-            first_line + first,
-            f"{quoted(lines[first])} is not CoNLL-U, CoNLL-X or Malt-Tab, which have a word to a line and "
-            "tabs between the columns; to parse plain text, add --text",
-        )
-    # The CoNLL-X task handed out its test data without the last four columns.
-    short = width in (6, 8) and len(words) == len(rows)
-    format = format or (CONLLU if len(words) < len(rows) else _flavour(numbered))
-    return Dialect(format, width if short else len(CONLL_CELLS), spreadsheet)
-
-
-def _is_malt_tab(rows: list[list[str]], width: int, tabs: bool) -> bool:
-    if width == 2:
-        return tabs and not all(row[0].isdigit() for row in rows)
-    return width in (3, 4) and any(len(row) == width and re.fullmatch("[0-9]+|_", row[2].strip()) for row in rows)
-
-
-def _flavour(rows: list[list[str]]) -> str:
-    if any(not row[0].strip().isdigit() for row in rows):
-        return CONLLU
-    last = [row[8:10] for row in rows if len(row) >= 10]
-    if any(ninth.isdigit() for ninth, _ in last):
-        return CONLLX
-    universal = sum(row[3] in UNIVERSAL_TAGS or row[3] == "_" for row in rows)
-    return CONLLU if any(pair != ["_", "_"] for pair in last) or universal >= 0.9 * len(rows) else CONLLX
-
-
-def _without_padding(row: list[str]) -> list[str]:
-    return row[: max((i + 1 for i, cell in enumerate(row) if cell.strip(" ")), default=1)]
-
-
-def _typed_cells(line: str) -> list[str]:
+def typed_cells(line: str) -> list[str]:
     return re.split("[ \t]+", line.strip(" \t"))
 
 
-def _unquoted(cell: str) -> str:
+def unquoted(cell: str) -> str:
     match = _QUOTED.fullmatch(cell)
     return match[1].replace('""', '"') if match else cell

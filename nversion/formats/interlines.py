@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from nversion.corpus.column import BLANK
 from nversion.formats.dialect import MALT_TAB
 from nversion.formats.scanned_chunk import ScannedChunk
-
-# A search for the line break before a line is several times as fast as one for "^".
-_RANGE = re.compile(rb"\n([0-9]++)-([0-9]+)\t([^\t\n]*)[^\n]*\t([^\t\n]*)")
 
 
 class Multiword(NamedTuple):
@@ -21,10 +20,17 @@ class Multiword(NamedTuple):
 
 def multiwords(scanned: ScannedChunk) -> dict[int, Multiword]:
     """The multiword tokens, each by the index of its first word."""
-    return {
-        word: Multiword(int(line[2]) - int(line[1]) + 1, line[3].decode(), line[4].decode())
-        for word, line in matching_lines(scanned, _RANGE)
-    }
+    places = scanned.dialect.places
+    if "id" not in places:
+        return {}
+    # A search for the line break before a line is several times as fast as one for "^".
+    pattern = re.compile(rb"\n((?!#)(?:[^\t\n]*\t){%d}([0-9]++)-([0-9]+)\t[^\n]*)" % places["id"])
+    found = {}
+    for word, line in matching_lines(scanned, pattern):
+        cells = line[1].decode().split("\t")
+        misc = cells[places["misc"]] if "misc" in places else BLANK
+        found[word] = Multiword(int(line[3]) - int(line[2]) + 1, cells[places["form"]], misc)
+    return found
 
 
 def matching_lines(scanned: ScannedChunk, pattern: re.Pattern[bytes]) -> Iterator[tuple[int, re.Match[bytes]]]:
@@ -32,6 +38,10 @@ def matching_lines(scanned: ScannedChunk, pattern: re.Pattern[bytes]) -> Iterato
     if scanned.dialect.format == MALT_TAB:
         return
     lines = list(pattern.finditer(b"\n" + scanned.data))
-    for word, line in zip(np.searchsorted(scanned.cells[:, 0], [line.start() for line in lines]), lines, strict=True):
-        if word < len(scanned.lines) and scanned.spans[scanned.batch.sentence_of[word], 0] <= line.start():
-            yield int(word), line
+    if not lines or not len(scanned.lines):
+        return
+    starts = np.array([line.start() for line in lines])
+    words = np.searchsorted(scanned.cells[:, 0], starts)
+    sentences = np.searchsorted(scanned.offsets[1:-1], words, "right")
+    is_sound = (words < len(scanned.lines)) & (scanned.spans[sentences, 0] <= starts)
+    yield from compress(zip(words.tolist(), lines, strict=True), is_sound.tolist())

@@ -96,8 +96,9 @@ def _scanned_chunks(
 
 def _scanned_chunk(name: str, rows: list[str], lines: list[int]) -> ScannedChunk:
     data = "\n".join([*rows, ""]).encode()
-    cells, found, offsets, spans, _ = _table.scan(data, 3, False, MAX_WORDS)
-    return ScannedChunk(name, Dialect(MALT_TAB, 3), data, cells, np.array(lines, np.int32)[found], offsets, spans)
+    dialect = Dialect(MALT_TAB, 3)
+    cells, found, offsets, spans, _ = _table.scan(data, *dialect.scanner_layout, MAX_WORDS)
+    return ScannedChunk(name, dialect, data, cells, np.array(lines, np.int32)[found], offsets, spans)
 
 
 def _bracketed(data: Iterable[bytes], name: str) -> Iterator[tuple[int, str]]:

@@ -1,4 +1,4 @@
-"""Streaming CoNLL-U, CoNLL-X and Malt-Tab."""
+"""Streaming the formats that have a word to a line."""
 
 import io
 import re
@@ -9,7 +9,8 @@ from nversion.corpus.batch import MAX_WORDS
 from nversion.errors import NVersionError, at_line, warn
 from nversion.formats import _table
 from nversion.formats.decoding import Source, blocks, name_of
-from nversion.formats.dialect import MALT_TAB, Dialect, detect
+from nversion.formats.detection import check_declarations, detect
+from nversion.formats.dialect import Dialect
 from nversion.formats.scanned_chunk import ScannedChunk
 
 MAX_SENTENCE_BYTES = 1 << 24
@@ -49,7 +50,7 @@ class Chunk:
 
     def scan(self, read_options: ReadOptions = STRICT) -> ScannedChunk:
         dialect, data = self.dialect, self.data
-        layout = dialect.full_width, dialect.format != MALT_TAB, MAX_WORDS
+        layout = *dialect.scanner_layout, MAX_WORDS
         cells, lines, offsets, spans, faults = _table.scan(data, *layout)
         # The scanner reports a fault only at the next empty line, and lines of white space may stand for all of those.
         if len(faults) or dialect.spreadsheet or not data.endswith(b"\n\n"):
@@ -69,6 +70,7 @@ def chunks(source: Source, read_options: ReadOptions = STRICT) -> Iterator[Chunk
     for line, data in _whole_sentences(blocks(source, read_options.encoding), name):
         if not data.isspace():
             dialect = dialect or detect(data, name, line, read_options.format)
+            check_declarations(data, dialect, name, line)
             yield Chunk(name, line, dialect, data)
 
 

@@ -11,7 +11,7 @@ from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, at_line
 from nversion.formats import _table
 from nversion.formats.annotated import AnnotatedWords
-from nversion.formats.dialect import CONLLX, Dialect
+from nversion.formats.dialect import CONLL_2009, CONLLX, CORENLP, DECLARATION, Dialect
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +51,18 @@ class ScannedChunk(AnnotatedWords):
         return replace(self, cells=self.cells[words], lines=self.lines[words], offsets=offsets, spans=self.spans[left])
 
     def excerpt(self, sentences: Indices | Mask) -> bytes:
-        """The given sentences as they were read."""
-        return b"".join(self.data[start:end] for start, end in self.spans[sentences].tolist())
+        """The given sentences as they were read. Those of CoNLL-U Plus start with the names of their columns."""
+        text = b"".join(self.data[start:end] for start, end in self.spans[sentences].tolist())
+        if text and self.dialect.declaration and not DECLARATION.match(text.partition(b"\n")[0].decode()):
+            return self.dialect.declaration.encode() + b"\n" + text
+        return text
 
     def render(self, trees: Trees | None = None, columns: Mapping[str, Column] | None = None) -> bytes:
-        """The chunk with these arcs and columns in place of its own, and every other byte as it was."""
-        replaced = dict(columns or {})
+        """The chunk with these arcs and columns in place of its own, and every other byte as it was.
+
+        CoreNLP's layout and CoNLL-2009 take only arcs, since their other columns are not quite CoNLL-U's.
+        """
+        replaced = {} if self.dialect.format in (CORENLP, CONLL_2009) else dict(columns or {})
         if trees is not None:
             numbers = [BLANK, *map(str, range(int(trees.heads.max(initial=0)) + 1))]
             replaced |= {"head": Column(trees.heads + 1, numbers), "deprel": trees.label_column()}
