@@ -82,12 +82,15 @@ def print_training(facts: dict[str, Any], stderr: bool = False) -> None:
 
 
 def print_verdicts(verdicts: Sequence[dict[str, Any]], stderr: bool = False) -> None:
-    if verdicts:
-        keys = ("rule", "use", "triggers", "errors", "fixed", "broken")
-        rows = [(*(verdict[key] for key in keys), f"{verdict['p']:.1g}", verdict["verdict"]) for verdict in verdicts]
-        console.table(
-            ["rule", "use", "triggers", "errors before", "fixed", "broken", "p", "verdict"], rows, stderr=stderr
-        )
+    if not verdicts:
+        return
+    rows = []
+    for verdict in verdicts:
+        counts = (verdict[key] for key in ("rule", "use", "triggers", "errors", "fixed", "broken"))
+        group_p = "-" if verdict["group_p"] is None else f"{verdict['group_p']:.1g}"
+        rows.append((*counts, f"{verdict['p']:.1g}", group_p, verdict["verdict"]))
+    columns = ["rule", "use", "triggers", "errors before", "fixed", "broken", "p", "group p", "verdict"]
+    console.table(columns, rows, stderr=stderr)
 
 
 def _score(las: float | None) -> str:

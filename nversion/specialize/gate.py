@@ -1,11 +1,13 @@
 """The gate: a rule is kept only if, on held-out sentences, it fixes more than it breaks by more than chance."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from nversion.arrays import Mask
 from nversion.corpus.trees import Trees
 from nversion.routing.routes import assign
 from nversion.routing.rules import GENERAL, Rule
@@ -14,13 +16,18 @@ from nversion.scoring.metrics import count
 from nversion.scoring.significance import by_sentence, sign_test
 from nversion.specialize.examples import HeldOutExamples
 
-# The chance of keeping any useless rule at all, shared out among those that were tried (Bonferroni).
+# The chance of keeping any useless rule at all, shared out among the rules or groups tried (Bonferroni).
 SIGNIFICANCE = 0.05
+# A level that every p is below.
+_ANY_GAIN = 2.0
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`errors` is how many of the rule's words were wrong without it. `p` is that of a sign test over sentences."""
+    """`errors` is how many of the rule's words were wrong without it. `p` is that of a sign test over sentences.
+
+    `group_p` is the same for all the rules of its specialist together, if there are several.
+    """
 
     rule: str
     use: str
@@ -30,6 +37,7 @@ class Verdict:
     broken: int
     p: float
     verdict: Literal["kept", "dropped", "forced", "removed"]
+    group_p: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +59,9 @@ def gate(
 ) -> Outcome:
     """Put the `tried` rules before the `standing` ones, and judge each against what would happen without them.
 
+    Rules that share a specialist are judged together first. If the group passes, each of them need only fix more
+    than it breaks.
+
     No answer for a sentence may come from anything that has trained on it.
     """
 
@@ -60,12 +71,18 @@ def gate(
     before = route([]).trees
     rules = list(tried)
     verdicts = {}
+    routed = route(rules)
+    group_p = _judge_groups(examples, before, routed, rules)
+    n_groups = len({rule.use for rule in tried})
+    passed_groups = {use for use, p in group_p.items() if p < SIGNIFICANCE / n_groups}
     while True:
-        routed = route(rules)
         for index, rule in enumerate(rules):
-            verdict = _judge(examples, before, routed, index, SIGNIFICANCE / len(tried))
+            level = _ANY_GAIN if rule.use in passed_groups else SIGNIFICANCE / len(tried)
+            verdict = _judge(examples, before, routed, index, level)
             spared = verdict.verdict == "dropped" and rule.name in forced
-            verdicts[rule.name] = replace(verdict, verdict="forced") if spared else verdict
+            verdicts[rule.name] = replace(
+                verdict, verdict="forced" if spared else verdict.verdict, group_p=group_p.get(rule.use)
+            )
         failed = [rule for rule in rules if verdicts[rule.name].verdict == "dropped"]
         if not failed:
             return Outcome((*rules, *standing), tuple(verdicts.values()), routed)
@@ -74,15 +91,39 @@ def gate(
         first = [rule for rule in failed if rule.use == failed[0].use]
         dropped = {rule.name for rule in first[:-1] or first}
         rules = [rule for rule in rules if rule.name not in dropped]
+        routed = route(rules)
+
+
+class _Effect(NamedTuple):
+    errors: int
+    fixed: int
+    broken: int
+    p: float
+
+
+def _effect_on(words: Mask, examples: HeldOutExamples, before: Trees, after: Trees) -> _Effect:
+    wrong = examples.wrong(before) & words
+    fixed = wrong & examples.right(after)
+    broken = words & examples.right(before) & examples.wrong(after)
+    # The arcs of one sentence stand or fall together, so it is sentences that are counted as trials.
+    gains = by_sentence(examples.context.batch, fixed) - by_sentence(examples.context.batch, broken)
+    return _Effect(count(wrong), count(fixed), count(broken), sign_test(count(gains > 0), count(gains < 0)))
+
+
+def _judge_groups(examples: HeldOutExamples, before: Trees, routed: Routed, rules: Sequence[Rule]) -> dict[str, float]:
+    """The p of each version or specialist that several of the rules use."""
+    members = defaultdict(list)
+    for index, rule in enumerate(rules):
+        members[rule.use].append(index)
+    return {
+        use: _effect_on(np.isin(routed.rule_of, indices), examples, before, routed.trees).p
+        for use, indices in members.items()
+        if len(indices) > 1
+    }
 
 
 def _judge(examples: HeldOutExamples, before: Trees, routed: Routed, index: int, level: float) -> Verdict:
-    rule, words = routed.routes.rules[index], routed.rule_of == index
-    wrong = examples.wrong(before) & words
-    fixed, broken = wrong & examples.right(routed.trees), words & examples.right(before) & examples.wrong(routed.trees)
-    # The arcs of one sentence stand or fall together, so it is sentences that are counted as trials.
-    gains = by_sentence(examples.context.batch, fixed) - by_sentence(examples.context.batch, broken)
-    p = sign_test(int(np.count_nonzero(gains > 0)), int(np.count_nonzero(gains < 0)))
-    passes = rule.use == GENERAL or (count(fixed) > count(broken) and p < level)
-    counts = routed.routes.triggers[index], count(wrong), count(fixed), count(broken)
-    return Verdict(rule.name, rule.use, *counts, p, "kept" if passes else "dropped")
+    rule = routed.routes.rules[index]
+    effect = _effect_on(routed.rule_of == index, examples, before, routed.trees)
+    passes = rule.use == GENERAL or (effect.fixed > effect.broken and effect.p < level)
+    return Verdict(rule.name, rule.use, routed.routes.triggers[index], *effect, "kept" if passes else "dropped")

@@ -46,3 +46,26 @@ def test_a_dropped_rules_words_fall_to_the_next():
 def test_force_keeps_a_harmful_rule():
     outcome = judged(1, 9, RULE, forced=["b"])
     assert ([rule.name for rule in outcome.rules], outcome.verdicts[0].verdict) == (["b"], "forced")
+
+
+def judged_together(*counts):
+    """A rule for each pair of how many arcs it fixes and breaks. All use one specialist."""
+    forms = [f"w{i}" for i, pair in enumerate(counts) for _ in range(sum(pair))]
+    labels = [label for fixed, broken in counts for label in ["y", "y"] * fixed + ["y", "x"] * broken]
+    n = len(forms)
+    context = context_of(*(f"a/x/0/y {form}/x/1/x" for form in forms))
+    examples = HeldOutExamples(context, Trees.of([0, 1] * n, labels), np.zeros(n, np.int32), Convention.of("conllu"))
+    rules = rules_of(*(f'word = {{ form = "w{i}" }}\nuse = "flip"' for i in range(len(counts))))
+    return gate(examples, rules, (), (), lambda name, words: Trees.of([0, 1] * n, ["y", "y"] * n), True).verdicts
+
+
+def test_rules_that_share_a_specialist_can_pass_together_but_a_harmful_one_goes():
+    verdicts = judged_together((4, 1), (4, 1), (4, 0), (4, 1), (1, 2))
+    assert [verdict.verdict for verdict in verdicts] == ["kept"] * 4 + ["dropped"]
+    assert min(verdict.p for verdict in verdicts) > 0.05
+    assert verdicts[0].group_p == pytest.approx(binomtest(17, 22, alternative="greater").pvalue)
+
+
+def test_in_a_group_that_fails_each_rule_is_judged_alone():
+    verdicts = judged_together((12, 0), (3, 1), (2, 20))
+    assert [verdict.verdict for verdict in verdicts] == ["kept", "dropped", "dropped"]
