@@ -5,6 +5,8 @@ from collections.abc import Callable
 import torch
 from torch.nn import functional
 
+from nversion.parsers.encoder import _products
+
 Product = Callable[[torch.Tensor], torch.Tensor]
 
 # Below this, libraries change to a kernel that adds in another order.
@@ -60,6 +62,10 @@ def _integer_product(layer: torch.nn.Linear, sample: torch.Tensor) -> Product:
     weight, bias = layer.weight / balance, _bias(layer) + layer.weight @ mean
     weight_steps = weight.abs().amax(1).clamp(min=1e-12) / _LARGEST_WEIGHT
     weight = (weight / weight_steps[:, None]).round()
+    if _prefers_own_kernel():
+        arrays = weight.to(torch.int8), weight_steps, bias, mean, balance
+        own = _products.IntegerLayer(*(array.numpy() for array in arrays))
+        return lambda rows: torch.from_numpy(own.apply(rows.contiguous().numpy()))
     totals, zeros = weight.sum(1) * weight_steps, torch.zeros(len(weight), dtype=torch.int64)
     packed = torch.ops.onednn.qlinear_prepack(weight.to(torch.int8), None)
 
@@ -74,6 +80,12 @@ def _integer_product(layer: torch.nn.Linear, sample: torch.Tensor) -> Product:
         return sums.mul_(steps).addcmul_(lows, totals).add_(bias)
 
     return product
+
+
+def _prefers_own_kernel() -> bool:
+    """oneDNN's is the faster one where it has wider vectors, or an instruction for 8-bit dot products."""
+    has_dot_products = hasattr(torch.cpu, "get_capabilities") and torch.cpu.get_capabilities().get("avx_vnni")
+    return _products.is_supported() and torch.backends.cpu.get_cpu_capability() == "AVX2" and not has_dot_products
 
 
 def _bias(layer: torch.nn.Linear) -> torch.Tensor:
