@@ -12,7 +12,7 @@ from nversion.learning._strings import hash_exact
 from nversion.learning.attributes import ABSENT_VALUE, ATTRIBUTES
 from nversion.learning.templates import Templates
 from nversion.parsers._arcs import Context
-from nversion.parsers.nodes import PAIR_ATOMS, check_heads, needs_guide, nodes_of
+from nversion.parsers.nodes import PAIR_ATOMS, check_heads, check_pairs, needs_guide, nodes_of
 
 ADDRESSES = (
     *("d", "h", "d-1", "d+1", "d-2", "d+2", "h-1", "h+1", "h.head", "d.head"),
@@ -52,10 +52,7 @@ class ArcFeatures:
             raise ValueError("these features need a guide")
         extras = np.zeros((len(words), 0), np.uint32) if extras is None else np.ascontiguousarray(extras)
         check_array(extras, np.uint32, len(words), self._n_extras)
-        if np.shape(words) != np.shape(heads) or ((words < 0) | (words >= batch.n_words)).any():
-            raise ValueError("each pair needs a word of the batch and a head")
-        if ((heads < 0) | (heads > batch.lengths[batch.sentence_of[words]])).any():
-            raise ValueError("the head of a pair is outside its sentence")
+        check_pairs(batch, words, heads)
         places = np.arange(batch.n_words, dtype=np.int32) + 3 * (batch.sentence_of + 1)
         head_places = (places[words] - batch.ids[words] + heads).astype(np.int32)
         context = self._context(batch, tree, places, guide if self.needs_guide else None)

@@ -13,6 +13,7 @@ from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.learning._scorer import Perceptron
 from nversion.learning.weights import Weights, bits_for
 from nversion.parsers._labeller import best_labels
+from nversion.parsers.arc_scores import PERCEPTRON_UNIT
 from nversion.parsers.arcs import ArcFeatures
 from nversion.parsers.nodes import fitted
 from nversion.parsers.settings import VersionTask
@@ -75,6 +76,11 @@ class Labeller:
         labels, margins = best_labels(self.weights.scorer(), features, np.ascontiguousarray(heads), allowed)
         return labels, np.minimum(margins, MAX_MARGIN)
 
+    def scores(self, batch: Batch, tree: Ints, words: Ints, heads: Ints, guide: Trees | None = None) -> Floats:
+        """A row of labels for each word, as if it were moved from its place in `tree` to the given head."""
+        features = _compiled(self.templates).hashes(batch, _bare(tree), words, heads, guide=guide)
+        return self.weights.scorer().score_rows(features) / PERCEPTRON_UNIT
+
 
 @lru_cache(maxsize=64)
 def _compiled(templates: tuple[str, ...]) -> ArcFeatures:
@@ -82,5 +88,8 @@ def _compiled(templates: tuple[str, ...]) -> ArcFeatures:
 
 
 def _hashes(templates: tuple[str, ...], batch: Batch, heads: Ints, words: Indices, guide: Trees | None) -> Hashes:
-    bare = Trees(heads, np.full(len(heads), UNKNOWN, np.int32), ())
-    return _compiled(templates).hashes(batch, bare, words, heads[words], guide=guide)
+    return _compiled(templates).hashes(batch, _bare(heads), words, heads[words], guide=guide)
+
+
+def _bare(heads: Ints) -> Trees:
+    return Trees(heads, np.full(len(heads), UNKNOWN, np.int32), ())

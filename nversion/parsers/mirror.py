@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nversion.arrays import Ints
 from nversion.corpus.batch import Batch
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
+from nversion.parsers.arc_scores import ArcScores, score_arcs
 from nversion.parsers.settings import VersionTask
 from nversion.parsers.version import Version
 
@@ -23,6 +25,9 @@ class Mirror:
         """From the batch to its mirror image, or back."""
         trees = trees.take(self._order)
         return replace(trees, heads=np.where(trees.heads > 0, self._ends - trees.heads, trees.heads))
+
+    def flip_pairs(self, words: Ints, heads: Ints) -> tuple[Ints, Ints]:
+        return self._order[words].astype(np.int32), np.where(heads > 0, self._ends[words] - heads, heads)
 
     def flip_given(self, trees: Trees | None) -> Trees | None:
         return None if trees is None else self.flip(trees)
@@ -42,3 +47,11 @@ class Mirrored:
     def parse(self, batch: Batch, kept: Trees | None = None, guide: Trees | None = None) -> Trees:
         mirror = Mirror(batch)
         return mirror.flip(self.inner.parse(mirror.batch, mirror.flip_given(kept), mirror.flip_given(guide)))
+
+    def score_arcs(self, batch: Batch, tree: Trees, words: Ints, heads: Ints) -> ArcScores:
+        mirror = Mirror(batch)
+        words, heads = mirror.flip_pairs(words, heads)
+        order = np.argsort(words, kind="stable")
+        inner = score_arcs(self.inner, mirror.batch, mirror.flip(tree), words[order], heads[order])
+        back = np.argsort(order)
+        return ArcScores(inner.heads[back], inner.labels[back])

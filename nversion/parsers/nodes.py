@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from nversion.arrays import Ints, check_array
+from nversion.arrays import Indices, Ints, check_array
 from nversion.corpus._trees import first_faults
 from nversion.corpus.batch import Batch
 from nversion.corpus.spelling import is_punctuation
@@ -66,6 +66,13 @@ def check_arcs(batch: Batch, heads: Ints) -> None:
     check_heads(batch, heads)
     if (first_faults(np.ascontiguousarray(heads), batch.offsets) >= 0).any():
         raise ValueError("the given heads have a cycle")
+
+
+def check_pairs(batch: Batch, words: Indices, heads: Indices) -> None:
+    if np.shape(words) != np.shape(heads) or ((words < 0) | (words >= batch.n_words)).any():
+        raise ValueError("each pair needs a word of the batch and a head")
+    if ((heads < 0) | (heads > batch.lengths[batch.sentence_of[words]])).any():
+        raise ValueError("the head of a pair is outside its sentence")
 
 
 def needs_guide(templates: Iterable[str]) -> bool:

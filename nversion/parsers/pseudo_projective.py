@@ -11,6 +11,7 @@ from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.parsers._lifting import lift, restore
+from nversion.parsers.arc_scores import ArcScores, score_arcs
 from nversion.parsers.settings import VersionTask
 from nversion.parsers.version import Version
 
@@ -72,3 +73,12 @@ class PseudoProjective:
             sought[kept.heads >= 0] = UNKNOWN
         restored = Trees(restore(trees.heads, labels, sought, batch.offsets), labels, self.scheme.names, trees.margins)
         return restored if kept is None else self.scheme.mend(restored, batch.offsets, kept)
+
+    def score_arcs(self, batch: Batch, tree: Trees, words: Ints, heads: Ints) -> ArcScores:
+        liftable = replace(tree, heads=lift(tree.heads, batch.offsets))
+        heads = np.where(heads == tree.heads[words], liftable.heads[words], heads)
+        inner = score_arcs(self.inner, batch, liftable, words, heads)
+        labels = inner.labels[:, : len(self.scheme.names)]
+        for lifted, plain in enumerate(self._decoding[0, len(self.scheme.names) :], len(self.scheme.names)):
+            labels[:, plain] = np.maximum(labels[:, plain], inner.labels[:, lifted])
+        return ArcScores(inner.heads, labels)

@@ -2,8 +2,8 @@
 
 `parts` was made for the batch that `offsets` describes. The candidates of word w are those from `starts[w]` up to
 `starts[w + 1]`: at least one, distinct, within its sentence and not the word itself. Each has a shortfall from 0 to 1,
-which costs `prior` times as much. Kept and gold heads are within their sentences or negative, and have no cycle.
-`order` lists sentences.
+which costs `prior` times as much, and may have a bonus.
+Kept and gold heads are within their sentences or negative, and have no cycle. `order` lists sentences.
 """
 
 import numpy as np
@@ -29,7 +29,7 @@ cdef class Search:
     cdef Parts parts
     cdef Climber tree, rival
     cdef const int[::1] offsets, starts, candidates
-    cdef const float[::1] shortfalls
+    cdef const float[::1] shortfalls, bonuses
     cdef float[::1] arc_shortfalls
     cdef float prior
     cdef bint projective
@@ -39,7 +39,8 @@ cdef class Search:
     cdef double[::1] arc_scores, gains
 
     def __init__(self, Parts parts, offsets, starts, candidates, shortfalls, float prior, bint projective,
-                 bint single_root, int longest_exact):
+                 bint single_root, int longest_exact, bonuses=None):
+        self.bonuses = bonuses
         longest = np.diff(offsets).max(initial=0)
         most_arcs = np.diff(starts[offsets]).max(initial=0) + longest
         self.parts, self.offsets, self.starts, self.candidates = parts, offsets, starts, candidates
@@ -67,6 +68,8 @@ cdef class Search:
                     h = self.candidates[k]
                     self.arc_heads[size], self.arc_shortfalls[size] = h, self.shortfalls[k] * (h != known[d - 1])
                     self.arc_scores[size] = self.parts.score(ARC, d, h, NOBODY) - self.prior * self.shortfalls[k]
+                    if self.bonuses is not None:
+                        self.arc_scores[size] += self.bonuses[k]
                     if known[d - 1] >= 0 and h != known[d - 1]:
                         self.arc_scores[size] += cost
                     size += 1
@@ -167,6 +170,21 @@ cdef class Search:
                 self.weigh(&heads[first])
                 for d in range(self.graph.n):
                     margins[first + d] = self.margin(d + 1, heads[first + d])
+        return result
+
+    def weigh_candidates(self, const int[::1] tree):
+        """What each candidate scores, the rest of the tree being as it is. Each word's own head must be one."""
+        result = np.empty(self.candidates.shape[0], np.float32)
+        cdef float[::1] gains = result
+        cdef int s, k, first
+        with nogil:
+            for s in range(self.offsets.shape[0] - 1):
+                first = self.offsets[s]
+                self.load(s, False)
+                self.list_arcs(s, &tree[first], False, 0)
+                self.weigh(&tree[first])
+                for k in range(self.arc_starts[self.graph.n]):
+                    gains[self.starts[first] + k] = self.gains[k]
         return result
 
     def learn(self, const int[::1] gold, const int[::1] order):

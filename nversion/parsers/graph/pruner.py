@@ -1,6 +1,7 @@
 """A cheap first pass that picks the heads worth scoring in full."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,18 @@ WINDOW, MOST, REACH = 64, 8, 6.0
 PRIOR, RAREST = 0.3, 0.002
 BITS = 19
 EPOCHS, RATE, DROPOUT = 3, 0.06, 0.1
+
+
+class Candidates(NamedTuple):
+    """Where each word's candidates start, their heads, and their shortfalls: 0 for its best, 1 at `reach`."""
+
+    starts: Ints
+    heads: Ints
+    shortfalls: Floats
+
+    @property
+    def words(self) -> Ints:
+        return np.repeat(np.arange(len(self.starts) - 1, dtype=np.int32), np.diff(self.starts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +72,9 @@ class Pruner:
                 advance(1)
         return Pruner(templates, Weights.quantized(learner.averaged(), 1), plausible, WINDOW, MOST, REACH)
 
-    def candidates(self, batch: Batch, nodes: Nodes) -> tuple[Ints, Ints, Floats]:
-        """Where each word's candidates start, their heads, and their shortfalls: 0 for its best, 1 at `reach`."""
+    def candidates(self, batch: Batch, nodes: Nodes) -> Candidates:
         features = hasher(self.templates, batch, nodes, self.weights.bits)
-        return _pruner.candidates(
+        found = _pruner.candidates(
             features, self.weights.scorer(), self.plausible, batch.offsets, self.window, self.most, self.reach
         )
+        return Candidates(*found)

@@ -1,6 +1,7 @@
 """Beam search with global learning (Zhang and Clark), for systems that need at most four moves for each word.
 
-The scores of whole derivations are compared, so the engine's moves must have no screen.
+The scores of whole derivations are compared, so the engine's moves must have no screen. A `local` beam is the
+exception: it lends a greedy parser the foresight to build a tree in which a kept label fits.
 
 A state is made into a copy of another by copying only the words that either has changed since their histories
 parted, so a step does not cost more in a long sentence.
@@ -21,6 +22,9 @@ cdef enum:
     MAX_WIDTH = 64
     MOVES_PER_WORD = 4
     STAY = -1
+
+# Globally trained scores of moves lie further apart than those of labels.
+cdef float GLOBAL_LABEL_WEIGHT = 2
 
 cdef struct Step:
     int parent, depth, move, label, n_touched
@@ -52,13 +56,15 @@ cdef class Beam:
     cdef State spare
     cdef int* paths
     cdef int shown[MAX_FEATURES]  # The templates that training has not hidden.
+    cdef bint local
 
-    def __init__(self, Engine engine, int width):
+    def __init__(self, Engine engine, int width, bint local=False):
         cdef int i, longest = MOVES_PER_WORD * engine.sentences.longest + 2
         if not 1 <= width <= MAX_WIDTH:
             raise ValueError("the beam's width is out of range")
         self.engine, self.width, self.n_features = engine, width, engine.move_features.n_features
         self.scorer = engine.moves.main
+        self.local = local
         # One more item follows the gold moves in training.
         self.items = <Item*>engine.sentences.allocate((width + 1) * sizeof(Item))
         self.steps = <Step*>engine.sentences.allocate((width + 1) * longest * sizeof(Step))
@@ -120,7 +126,7 @@ cdef class Beam:
             if not self.engine.system.arc(&item.state, item.move, &head, &dependent):
                 self.record(item, NO_LABEL)
                 continue
-            label = self.engine.gold_label(&self.gold, head, dependent) if constrained else UNKNOWN
+            label = self.engine.kept_label(&self.gold, head, dependent) if constrained else UNKNOWN
             if label == UNKNOWN:
                 arcs[n_arcs], waiting[n_arcs] = query_of(&item.state, item.features), item
                 arcs[n_arcs].head, arcs[n_arcs].dependent = head, dependent
@@ -147,6 +153,15 @@ cdef class Beam:
         item.step = self.n_steps
         self.n_steps += 1
 
+    cdef void score_locally(self, Item* item, float* scores) noexcept nogil:
+        """A greedy parser's scores compare only the moves of one state, so each counts by how far it is behind."""
+        cdef Decision decision
+        cdef int move
+        decision.features, decision.allowed, decision.correct = &item.features[0], &item.allowed[0], NULL
+        self.engine.moves.decide(&decision, 1)
+        for move in range(self.engine.system.n_moves):
+            scores[move] = decision.scores[move] - decision.scores[decision.best]
+
     cdef int expand(self, bint constrained, float handicap, Candidate* best) noexcept nogil:
         """List the best continuations, best first, or none if every item is done.
 
@@ -155,13 +170,12 @@ cdef class Beam:
         cdef float scores[MAX_WIDTH][MAX_MOVES]
         cdef Query queries[MAX_WIDTH]
         cdef int i, move, count = 0, going = 0
+        cdef float label_weight = 1 if self.local else GLOBAL_LABEL_WEIGHT
         cdef Item* item
         for i in range(self.size):
             item = &self.items[i]
             item.done = not self.engine.system.allow(&item.state, item.allowed)
             if not item.done:
-                if constrained and self.gold.known:
-                    self.engine.cheapest(&item.state, &self.gold, item.allowed, item.allowed)
                 if not constrained:
                     self.engine.cheapest(&item.state, &self.gold, item.allowed, item.correct)
                 queries[going] = query_of(&item.state, item.features)
@@ -171,13 +185,21 @@ cdef class Beam:
         self.describe(queries, going)
         # With no decision between them to wait for, the processor fetches the weights of all items at once.
         for i in range(self.size):
-            if not self.items[i].done:
+            if self.items[i].done:
+                continue
+            if self.local:
+                self.score_locally(&self.items[i], scores[i])
+            else:
                 self.scorer.score(self.items[i].features, self.n_features, scores[i])
         for i in range(self.size):
             item = &self.items[i]
             if item.done:
                 count = offer(best, count, self.width, item.score, i, STAY)
                 continue
+            if constrained and self.gold.known:
+                self.engine.cheapest(&item.state, &self.gold, item.allowed, item.allowed)
+            if constrained and self.gold.loose:
+                self.engine.favour_kept_labels(&item.state, &self.gold, item.allowed, label_weight, scores[i])
             for move in range(self.engine.system.n_moves):
                 if item.allowed[move]:
                     scores[i][move] += handicap * (not item.correct[move])
@@ -223,7 +245,10 @@ cdef class Beam:
         return depth
 
     def search(self):
-        """The moves of the best derivation of each sentence, and where each sentence's moves start."""
+        """The moves of the best derivation of each sentence, and where each sentence's moves start.
+
+        A `local` beam gives no moves for a sentence in which no word keeps a label without a head.
+        """
         cdef int n_sentences = self.engine.sentences.offsets.shape[0] - 1, sentence, best, last, i, depth
         script = np.empty(MOVES_PER_WORD * self.engine.sentences.offsets[n_sentences] + 1, np.uint8)
         starts = np.zeros(n_sentences + 1, np.intp)
@@ -232,6 +257,9 @@ cdef class Beam:
         with nogil:
             for sentence in range(n_sentences):
                 self.begin(sentence)
+                at[sentence + 1] = at[sentence]
+                if self.local and not self.gold.loose:
+                    continue
                 best = last = 0
                 while best >= 0:
                     last = self.items[best].step

@@ -16,5 +16,9 @@ cdef class Engine:
     cdef int cheapest(self, const State* state, const Gold* gold, const unsigned char* allowed,
                       unsigned char* best) noexcept nogil
     cdef int gold_label(self, const Gold* gold, int head, int dependent) noexcept nogil
+    cdef int kept_label(self, const Gold* gold, int head, int dependent) noexcept nogil
+    cdef const float* label_scores(self, const State* state, int head, int dependent) noexcept nogil
+    cdef void favour_kept_labels(self, const State* state, const Gold* gold, const unsigned char* allowed,
+                                 float weight, float* scores) noexcept nogil
     cdef const unsigned char* labels_for(self, const Query* arc) noexcept nogil
     cdef void move(self, State* state, int move, int label) noexcept nogil

@@ -4,11 +4,17 @@ The cascades have a class for each move and for each column of `allowed_labels`,
 the others) each allow at least one. An engine serves one thread.
 """
 
-from nversion.learning._cascade cimport Cascade
+from libc.stdint cimport uint32_t
+
+from nversion.learning._cascade cimport Cascade, Decision
+from nversion.learning._scorer cimport MAX_FEATURES
 from nversion.parsers.transition._features cimport Extractor, Query
 from nversion.parsers.transition._sentences cimport Sentences
 from nversion.parsers.transition._state cimport MAX_MOVES, UNKNOWN, Gold, State
 from nversion.parsers.transition._system cimport System
+
+# An arc gains the lead of its dependent's kept label, up to MOST_LEAD, or loses BARRED if the label cannot be there.
+cdef float MOST_LEAD = 30, BARRED = 1e4
 
 
 cdef class Engine:
@@ -48,6 +54,47 @@ cdef class Engine:
         if gold.known and self.system.undirected and gold.head[head] == dependent:
             return gold.label[head]
         return UNKNOWN
+
+    cdef int kept_label(self, const Gold* gold, int head, int dependent) noexcept nogil:
+        """The label that this arc must have in parsing, where a word may keep its label under any head."""
+        if gold.loose and not self.system.undirected and gold.head[dependent] == UNKNOWN:
+            return gold.label[dependent]
+        return self.gold_label(gold, head, dependent)
+
+    cdef const float* label_scores(self, const State* state, int head, int dependent) noexcept nogil:
+        """A score for each label of the arc. They hold until the next label is scored."""
+        cdef uint32_t features[MAX_FEATURES]
+        cdef Query arc = Query(state, head, dependent, NULL)
+        cdef Decision decision
+        self.label_features.extract(state, head, dependent, features)
+        decision.features, decision.allowed, decision.correct = &features[0], self.labels_for(&arc), NULL
+        self.labels.decide(&decision, 1)
+        return decision.scores
+
+    cdef void favour_kept_labels(self, const State* state, const Gold* gold, const unsigned char* allowed,
+                                 float weight, float* scores) noexcept nogil:
+        """Raise the score of each move that attaches a word where its kept label is likely, and lower the others'."""
+        cdef Query arc = Query(state, state.none, state.none, NULL)
+        cdef const unsigned char* possible
+        cdef const float* labels
+        cdef int move, label, other
+        cdef float lead
+        for move in range(self.system.n_moves):
+            if not allowed[move] or not self.system.arc(state, move, &arc.head, &arc.dependent):
+                continue
+            label = gold.label[arc.dependent]
+            if label == UNKNOWN or gold.head[arc.dependent] != UNKNOWN:
+                continue
+            possible = self.labels_for(&arc)
+            if not possible[label]:
+                scores[move] -= BARRED
+                continue
+            labels = self.label_scores(state, arc.head, arc.dependent)
+            lead = MOST_LEAD
+            for other in range(self.labels.n_classes):
+                if possible[other] and other != label:
+                    lead = min(lead, labels[label] - labels[other])
+            scores[move] += weight * lead
 
     cdef const unsigned char* labels_for(self, const Query* arc) noexcept nogil:
         return &self.allowed_labels[<int>(arc.head != arc.state.root and arc.dependent != arc.state.root), 0]

@@ -5,7 +5,7 @@ import numpy as np
 from libc.stdint cimport uint32_t
 
 from nversion.learning._cascade cimport Decision
-from nversion.learning._scorer cimport LANES, MAX_FEATURES, Perceptron
+from nversion.learning._scorer cimport LANES, MAX_FEATURES, Perceptron, best_of
 from nversion.parsers.transition._engine cimport Engine
 from nversion.parsers.transition._features cimport Extractor, Query
 from nversion.parsers.transition._state cimport MAX_MOVES, NO_LABEL, UNKNOWN, Gold, State, has_head
@@ -169,7 +169,7 @@ cdef class Parse(Greedy):
     """The arcs that a parser makes. `ends[w]` is (head, dependent) for one arc of w's sentence, or (-1, -1).
 
     A directed parser puts each arc in the row of its dependent. `script`, if given, has the moves to make instead of
-    the best ones: those of sentence `s` start at `script[starts[s]]`.
+    the best ones: those of sentence `s` start at `script[starts[s]]`, and it may have none.
     """
 
     cdef int[:, ::1] _ends
@@ -190,10 +190,13 @@ cdef class Parse(Greedy):
         self.run(np.arange(n_sentences, dtype=np.int32))
 
     cdef void choose_move(self, Walk* walk, const Decision* decision) noexcept nogil:
-        cdef const float* scores = decision.scores
+        cdef float* scores = decision.scores
         cdef float margin = decision.margin
         cdef int move, head, dependent, best = decision.best
-        if self.script is not None:
+        if walk.gold.loose and not self.engine.system.undirected:
+            self.engine.favour_kept_labels(&walk.state, &walk.gold, walk.allowed, 1, scores)
+            best = best_of(scores, walk.allowed, self.engine.system.n_moves, &margin)
+        if self.script is not None and self.starts[walk.sentence] < self.starts[walk.sentence + 1]:
             move = self.script[self.starts[walk.sentence] + walk.step]
             best, margin = move, margin if move == best else scores[move] - scores[best]
         # An arc that nearly won casts doubt on whatever head its dependent gets instead.
@@ -207,7 +210,7 @@ cdef class Parse(Greedy):
 
     cdef int choose_label(self, Walk* walk, const Decision* decision) noexcept nogil:
         cdef int head = walk.query.head, dependent = walk.query.dependent
-        cdef int label = self.engine.gold_label(&walk.gold, head, dependent)
+        cdef int label = self.engine.kept_label(&walk.gold, head, dependent)
         cdef float margin = 1e30
         if label == UNKNOWN:
             label, margin = decision.best, decision.margin

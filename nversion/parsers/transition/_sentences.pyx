@@ -90,7 +90,7 @@ cdef class Sentences:
     cdef void aim(self, int sentence, const State* state, Gold* gold) noexcept nogil:
         """Load the sentence's known arcs."""
         cdef int first = self.offsets[sentence] - 1, i, j, head, low, high
-        gold.known, gold.projective = 0, True
+        gold.known, gold.loose, gold.projective = 0, 0, True
         if self.heads is None:
             return
         for i in range(state.none + 1):
@@ -101,6 +101,8 @@ cdef class Sentences:
                 head = head or state.root
                 gold.head[i], gold.sibling[i], gold.child[head] = head, gold.child[head], i
                 gold.known += 1
+            elif gold.label[i] != UNKNOWN:
+                gold.loose += 1
         for i in range(1, state.n + 1):
             if gold.head[i] != UNKNOWN and gold.projective and abs(gold.head[i] - i) > 1:
                 low, high = min(i, gold.head[i]), max(i, gold.head[i])

@@ -51,6 +51,7 @@ cdef struct Gold:
     int* sibling  # The next dependent of the same head.
     int* plane
     int known  # How many heads are known.
+    int loose  # How many words have a known label and no known head.
     bint projective
 
 

@@ -1,10 +1,10 @@
 """A trained transition parser."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nversion.arrays import Mask
+from nversion.arrays import Ints, Mask
 from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
@@ -12,10 +12,13 @@ from nversion.errors import NVersionError
 from nversion.learning._cascade import Cascade
 from nversion.learning._scorer import Scorer
 from nversion.learning.weights import Weights
+from nversion.parsers.arc_scores import PERCEPTRON_UNIT, ArcScores, loose_words
+from nversion.parsers.nodes import check_arcs, check_pairs
 from nversion.parsers.transition._beam import Beam
 from nversion.parsers.transition._engine import Engine
 from nversion.parsers.transition._greedy import Parse
 from nversion.parsers.transition._linking import Linking
+from nversion.parsers.transition._rescoring import Rescoring
 from nversion.parsers.transition._sentences import Sentences
 from nversion.parsers.transition._system import System
 from nversion.parsers.transition.features import TagClasses, column_of, extractor
@@ -23,6 +26,8 @@ from nversion.parsers.transition.systems import SYSTEMS, Root
 from nversion.parsers.transition.undirected import Reconstruction
 
 MAX_BEAM = 64
+# The beam of a greedy parser, in sentences where a kept label is to guide the choice of a head.
+_GUIDED_BEAM = 24
 # A move that had no rival counts as this sure, in units of the weights' scale.
 _LARGEST_MARGIN = 1000
 
@@ -124,10 +129,13 @@ class TransitionParser:
 
     def parse(self, batch: Batch, kept: Trees | None = None, guide: Trees | None = None) -> Trees:
         design = self.design
-        engine = design.engine(
-            batch, kept, guide, stages(self.move_screen, self.moves), stages(self.label_screen, self.labels)
-        )
-        parse = Parse(engine, *Beam(engine, self.beam).search()) if self.beam > 1 else Parse(engine)
+        engine = self._engine(batch, kept, guide)
+        if self.beam > 1:
+            parse = Parse(engine, *Beam(engine, self.beam).search())
+        elif kept is not None and loose_words(kept).any() and not SYSTEMS[design.system].links:
+            parse = Parse(engine, *Beam(engine, _GUIDED_BEAM, local=True).search())
+        else:
+            parse = Parse(engine)
         limits = np.array([self.moves.scale, self.labels.scale], np.float32) * _LARGEST_MARGIN
         margins = np.minimum(parse.margins, limits)
         if design.reconstruction:
@@ -135,6 +143,21 @@ class TransitionParser:
         else:
             trees = Trees(np.ascontiguousarray(parse.ends[:, 0]), parse.labels, design.scheme.names, margins)
         return design.scheme.mend(trees, batch.offsets, kept)
+
+    def score_arcs(self, batch: Batch, tree: Trees, words: Ints, heads: Ints) -> ArcScores:
+        check_pairs(batch, words, heads)
+        check_arcs(batch, tree.heads)
+        tree = replace(tree, heads=tree.heads.copy())
+        found = Rescoring(self._engine(batch, tree, None), tree.heads, batch.sentence_of[words], words, heads)
+        # An undirected parser may have a class for each side of each label.
+        n_labels = len(self.design.scheme.names)
+        labels = found.label_scores.reshape(len(words), n_labels, self.labels.n_classes // n_labels).max(axis=2)
+        return ArcScores(found.head_scores / PERCEPTRON_UNIT, labels / PERCEPTRON_UNIT)
+
+    def _engine(self, batch: Batch, kept: Trees | None, guide: Trees | None) -> Engine:
+        moves = stages(self.move_screen, self.moves)
+        labels = stages(self.label_screen, self.labels)
+        return self.design.engine(batch, kept, guide, moves, labels)
 
 
 def stages(screen: Weights | None, main: Weights) -> Stages:

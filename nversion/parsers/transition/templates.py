@@ -35,8 +35,8 @@ def fitted(templates: Iterable[str], batch: Batch) -> tuple[str, ...]:
     blank = set(WORD_ATTRIBUTES) - varied_attributes(batch)
     tag = "xpos" if "xpos" not in blank and len(batch.xpos.counts()) <= _LARGEST_TAGSET else "category"
     spelled = [with_tag(template, tag) for template in templates]
-    for missing, fold_model in (("lemma", "form"), ("upos", "xpos")):
+    for missing, substitute in (("lemma", "form"), ("upos", "xpos")):
         if missing in blank:
-            spelled = [template.replace(f".{missing}", f".{fold_model}") for template in spelled]
+            spelled = [template.replace(f".{missing}", f".{substitute}") for template in spelled]
     useful = [text for text in spelled if not any(atom.rpartition(".")[2] in blank for atom in text.split())]
     return tuple(dict.fromkeys(useful or spelled))
