@@ -1,7 +1,7 @@
 """Sentences as a version sees them. A batch has no heads or labels, so none can leak into parsing or routing."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,10 @@ MAX_WORDS = 10_000
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Sentence `s` is the words from `offsets[s]` up to `offsets[s + 1]`. No sentence is empty."""
+    """Sentence `s` is the words from `offsets[s]` up to `offsets[s + 1]`. No sentence is empty.
+
+    Where a column was respelled for the parsers, `typed` has it as it is to be written.
+    """
 
     offsets: Ints
     form: Column
@@ -23,6 +26,7 @@ class Batch:
     upos: Column
     xpos: Column
     feats: Column
+    typed: Mapping[str, Column] = field(default_factory=dict)
 
     @staticmethod
     def of(sentences: Iterable[Sequence[Sequence[str]]]) -> "Batch":
@@ -35,7 +39,10 @@ class Batch:
     @staticmethod
     def join(batches: Sequence["Batch"]) -> "Batch":
         lengths = np.concatenate([np.zeros(0, np.int32), *(batch.lengths for batch in batches)])
-        return Batch(offsets_of(lengths), *(Column.join([b.column(name) for b in batches]) for name in COLUMNS))
+        columns = {name: Column.join([batch.column(name) for batch in batches]) for name in COLUMNS}
+        respelled = [name for name in COLUMNS if any(name in batch.typed for batch in batches)]
+        typed = {name: Column.join([batch.written(name) for batch in batches]) for name in respelled}
+        return Batch(offsets_of(lengths), **columns, typed=typed)
 
     @property
     def n_words(self) -> int:
@@ -62,6 +69,10 @@ class Batch:
     def column(self, name: str) -> Column:
         return getattr(self, name)
 
+    def written(self, name: str) -> Column:
+        """The column as it is to be written."""
+        return self.typed[name] if name in self.typed else self.column(name)
+
     def words_of(self, sentences: Indices | Mask) -> Ints:
         """The indices of all words of the given sentences, in that order."""
         lengths = self.lengths[sentences]
@@ -83,4 +94,5 @@ class Batch:
 
     def gather(self, words: Indices, offsets: Ints) -> "Batch":
         """The given words, grouped into sentences anew."""
-        return Batch(offsets, *(self.column(name).take(words) for name in COLUMNS))
+        columns = {name: self.column(name).take(words) for name in COLUMNS}
+        return Batch(offsets, **columns, typed={name: column.take(words) for name, column in self.typed.items()})
