@@ -63,7 +63,11 @@ class AnyTokenizer(Protocol):
     def located(self, text: str, one_per_line: bool = False) -> Iterator[tuple[Chunk, Indices]]: ...
 
     def read(
-        self, source: Source, encoding: str | None = None, options: TextOptions = DEFAULT_TEXT_OPTIONS
+        self,
+        source: Source,
+        encoding: str | None = None,
+        options: TextOptions = DEFAULT_TEXT_OPTIONS,
+        document_id: str | None = None,
     ) -> Iterator[Tokenized]:
         """A file or pipe as one document, with the places of its words."""
         ...

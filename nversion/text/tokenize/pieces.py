@@ -16,6 +16,7 @@ MAX_TOKEN_CHARACTERS = 2048
 # White space, and what no CoNLL-U cell should hold: ASCII control characters and lone surrogates.
 GAP_CHARACTERS = r"\s\x00-\x20\x7f\ud800-\udfff"
 UNSPACED_SCRIPTS = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}"
+UNSPACED_CHARACTERS = rf"{UNSPACED_SCRIPTS}\u3001-\u303f\uff01-\uff20"
 
 # Stored models depend on these numbers.
 GAP, LETTER, DIGIT, UNSPACED, STOP, OPENING, CLOSING, QUOTE, OTHER, PICTURE, ADDRESS, FLAG, MARK, JOINER = range(14)

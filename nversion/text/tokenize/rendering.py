@@ -20,6 +20,8 @@ from nversion.text.tokenize.pieces import Spans, plainly_spaced
 _DIALECT = Dialect(CONLLU, len(CONLL_CELLS))
 _BETWEEN_DOCUMENTS = "\n\n"
 _PLAIN_MISCS = np.array([b"SpaceAfter=No", b""], object)
+_NOT_IN_COMMENT = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]")
+_NOT_IN_SENTENCE_ID = re.compile(r"[\s/]")
 _UNSAFE = re.compile(r"[^!-~]|[=|\\]")
 _ESCAPES = {" ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r", "|": r"\p", "\\": r"\\"}
 
@@ -131,8 +133,8 @@ class Excerpt:
             comment = "# newpar\n" if (opens if place else window.opens_paragraph) else ""
             prefix = ""
             if window.ids is not None:
-                document_id = plainly_spaced(window.ids[document]).strip()
-                prefix = document_id.replace(" ", "_") + "-"
+                document_id = _NOT_IN_COMMENT.sub(" ", window.ids[document])
+                prefix = _NOT_IN_SENTENCE_ID.sub("_", document_id) + "-"
                 if place == window.position == 0:
                     comment = f"# newdoc id = {document_id}\n{comment}"
             comments.append(f"{comment}# sent_id = {prefix}{window.number + place}\n".encode())

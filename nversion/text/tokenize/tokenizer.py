@@ -92,9 +92,14 @@ class Tokenizer:
         return (part.chunk(name_of(source), options.offsets) for part in self._long_document(texts, first, options))
 
     def read(
-        self, source: Source, encoding: str | None = None, options: TextOptions = DEFAULT_TEXT_OPTIONS
+        self,
+        source: Source,
+        encoding: str | None = None,
+        options: TextOptions = DEFAULT_TEXT_OPTIONS,
+        document_id: str | None = None,
     ) -> Iterator[Tokenized]:
-        parts = self._long_document(_decoded(source, encoding), Window.of([""], None, 0), options)
+        first = Window.of([""], None if document_id is None else [document_id], 0)
+        parts = self._long_document(_decoded(source, encoding), first, options)
         return (part.tokenized(name_of(source), options.offsets) for part in parts)
 
     def documents(

@@ -1,5 +1,6 @@
 """What the tokenizer learns, and that its output is valid and holds the whole text."""
 
+import re
 import unicodedata
 
 import conllu
@@ -11,6 +12,7 @@ from nversion.errors import NVersionError
 from nversion.formats.reader import in_memory, read
 from nversion.text.tokenize.multiword import Expander
 from nversion.text.tokenize.tokenizer import train_tokenizer
+from nversion.text.tokenize.training_text import sentences_of
 from tests import files
 from tests.text.witnesses import complaints, forms, rebuilt, scores, tagged, text_of, tokenized, tokens
 
@@ -175,6 +177,22 @@ def test_a_treebank_without_spacing_still_teaches_punctuation():
         ["Ya", "voy", ",", "dijo", "."],
         ["¿", "Vienes", "?"],
     ]
+
+
+@pytest.mark.parametrize("recorded", [1, 10])
+def test_spacing_is_learned_from_the_few_sentences_that_record_it(train_file, test_file, tagger, recorded):
+    blocks = train_file.read_text("utf-8").split("\n\n")
+    blocks[recorded:] = [re.sub("# text.*\n", "", block).replace("SpaceAfter=No", "_") for block in blocks[recorded:]]
+    tokenizer = train_tokenizer(list(read(in_memory("\n\n".join(blocks)))))
+    found = scores(test_file, tagged(tokenizer, tagger, text_of(test_file)))
+    assert found["Words"] > 98 and found["Sentences"] > 90
+
+
+def test_spacing_is_taken_from_the_text_comment_and_wordless_sentences_are_left_out():
+    words = "".join(f"{n}\t{form}\t_\t_\t_\t_\t0\troot\t_\t_\n" for n, form in enumerate("a/b!", 1))
+    treebank = f"# text = a/b !\n{words}\n{re.sub('[ab/!]', '_', words)}\n"
+    (sentence,) = sentences_of(list(read(in_memory(treebank))))
+    assert [token.space_after for token in sentence.tokens] == [False, False, True, True]
 
 
 def test_one_word_is_enough_to_train_on_and_none_is_not():
