@@ -126,6 +126,11 @@ def hold_out(model: TrainedModel, data: TrainingData, seed: int, workers: Worker
         return replace(parses, places=np.flatnonzero(new)).combine(model)
     if data.batch.n_sentences < 2:
         raise NVersionError(f"{', '.join(data.sources)}: cross-validation needs at least two sentences")
+    if model.report.silver_words:
+        warn(
+            "the model was taught, but the fold models that stand in for it are not, so rules may seem to help more "
+            "than they do; give sentences that it has not trained on"
+        )
     recipe = Recipe.parse(model.recipe)
     gold = data.treebank.trees.renamed(model.scheme.names)
     batch = data.batch
