@@ -9,11 +9,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from nversion import progress
-from nversion.errors import NVersionError
+from nversion.errors import NVersionError, warn
 from nversion.formats.output import writing
-from nversion.formats.repositories import repository_of
+from nversion.formats.repositories import RELEASE, explain_absence, release_order, repository_of
 
-RELEASE = "r2.16"
 HOME = "https://github.com/UniversalDependencies"
 PARTS = ("train", "dev", "test")
 MAX_BYTES = 4 << 30
@@ -57,33 +56,45 @@ class Downloaded:
 
 
 def training_files(name: str) -> list[Path]:
-    """The cached training data of a treebank; none if the name is not that of a treebank. Never uses the network."""
+    """The cached training data of a treebank; none if the name is not that of a treebank. Never uses the network.
+
+    Of several releases the default is taken, so that a download changes no later training; failing that, the newest.
+    """
     try:
-        parts = Downloaded(_folder_of(repository_of(name))).parts
+        cached = _cached_releases(repository_of(name))
     except NVersionError:
         return []
-    if not parts:
+    if not cached:
         raise NVersionError(f"{name}: no such file; if it is a treebank, first run `nversion download {name}`")
+    release = RELEASE if RELEASE in cached else max(cached, key=release_order)
+    parts = cached.pop(release).parts
+    if others := ", ".join(str(other.parts["train"]) for other in cached.values() if "train" in other.parts):
+        warn(f"{name}: using release {release}; for another that was downloaded, name its file: {others}")
     if "train" not in parts:
         raise NVersionError(f"{name} has no training part; name a file instead, such as {parts.popitem()[1]}")
     return [parts["train"]]
 
 
-def download(name: str, mirror: str | None = None) -> Downloaded:
+def download(name: str, mirror: str | None = None, release: str = RELEASE) -> Downloaded:
     """The treebank in the cache, fetched unless it is there. A failure leaves nothing behind."""
     repository = repository_of(name)
-    folder = _folder_of(repository)
+    folder = _folder_of(repository, release)
     if Downloaded(folder).parts:
         return Downloaded(folder)
     base = (mirror or os.environ.get("NVERSION_UD_MIRROR") or HOME).rstrip("/")
     if not base.startswith(("https://", "http://")):
         raise NVersionError(f"the mirror {base!r} must start with https:// or http://")
+    # A mirror may hold treebanks of its own, so it is asked whatever the index says.
+    absence = explain_absence(name, release)
+    if absence and base == HOME:
+        raise NVersionError(absence)
     _make_folder(folder.parent, "set NVERSION_CACHE to another folder")
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder.parent) as scratch:
         archive, unpacked = Path(scratch, "archive"), Path(scratch, "unpacked")
-        address = f"{base}/{repository}/archive/refs/tags/{RELEASE}.tar.gz"
+        address = f"{base}/{repository}/archive/refs/tags/{release}.tar.gz"
         with open(archive, "wb") as file:
-            _fetch(address, repository, file)
+            if not _fetch(address, repository, file):
+                raise NVersionError(absence or f"{repository} is not in release {release} (nothing at {address})")
         unpacked.mkdir()
         _unpack(archive, unpacked, address)
         # Another process may have been quicker. A folder whose data was deleted gives way.
@@ -93,9 +104,19 @@ def download(name: str, mirror: str | None = None) -> Downloaded:
     return Downloaded(folder)
 
 
-def _folder_of(repository: str) -> Path:
+def _cache() -> Path:
     usual = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "nversion")
-    return Path(os.environ.get("NVERSION_CACHE") or usual, f"ud-{RELEASE}", repository.lower())
+    return Path(os.environ.get("NVERSION_CACHE") or usual)
+
+
+def _folder_of(repository: str, release: str) -> Path:
+    return _cache() / f"ud-{release}" / repository.lower()
+
+
+def _cached_releases(repository: str) -> dict[str, Downloaded]:
+    names = (re.fullmatch(r"ud-(r[0-9]+\.[0-9]+)", folder.name) for folder in sorted(_cache().glob("ud-r*")))
+    copies = {name[1]: Downloaded(_folder_of(repository, name[1])) for name in names if name}
+    return {release: copy for release, copy in copies.items() if copy.parts}
 
 
 def _make_folder(folder: Path, remedy: str) -> None:
@@ -105,7 +126,8 @@ def _make_folder(folder: Path, remedy: str) -> None:
         raise NVersionError(f"{folder}: the folder cannot be made: {error.strerror}; {remedy}") from None
 
 
-def _fetch(address: str, repository: str, file: IO[bytes]) -> None:
+def _fetch(address: str, repository: str, file: IO[bytes]) -> bool:
+    """Whether the server has the archive, which is then in `file`."""
     from http.client import HTTPException
     from urllib.error import HTTPError
     from urllib.request import urlopen
@@ -119,8 +141,7 @@ def _fetch(address: str, repository: str, file: IO[bytes]) -> None:
     except HTTPError as error:
         error.close()
         if error.code == 404:
-            remedy = "the treebanks are listed at https://universaldependencies.org"
-            raise NVersionError(f"{repository} is not in release {RELEASE} (nothing at {address}); {remedy}") from None
+            return False
         raise NVersionError(f"cannot download {address}: HTTP {error.code} {error.reason}; try again later") from None
     except (OSError, HTTPException, ValueError) as error:
         raise failure(error) from None
@@ -131,7 +152,7 @@ def _fetch(address: str, repository: str, file: IO[bytes]) -> None:
             except (OSError, HTTPException) as error:
                 raise failure(error) from None
             if not block:
-                return
+                return True
             advance(file.write(block))
             _check_size(file.tell(), address)
 

@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 import socket
 import tarfile
 import threading
@@ -11,9 +12,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from nversion import progress
-from nversion.errors import NVersionError
+from nversion.errors import NVersionError, NVersionWarning
 from nversion.formats import download
-from nversion.formats.repositories import repository_of
+from nversion.formats.repositories import index, repository_of
 from tests.files import conllu
 
 PATH = "/UD_English-EWT/archive/refs/tags/r2.16.tar.gz"
@@ -246,7 +247,11 @@ def test_a_cache_that_cannot_be_made_names_the_setting(run, tmp_path):
         ("pt_bosque", "UD_Portuguese-Bosque"),
         ("tr_imst", "UD_Turkish-IMST"),
         ("grc_perseus", "UD_Ancient_Greek-Perseus"),
-        ("UD_Abaza-ATB", "UD_Abaza-ATB"),
+        ("ab_abnc", "UD_Abkhaz-AbNC"),
+        ("kmr_mg", "UD_Kurmanji-MG"),
+        ("ud_abaza-atb", "UD_Abaza-ATB"),
+        ("fr_ftb", "UD_French-FTB"),
+        ("UD_Klingon-Mine", "UD_Klingon-Mine"),
     ],
 )
 def test_names_of_repositories(name, repository):
@@ -254,8 +259,68 @@ def test_names_of_repositories(name, repository):
 
 
 @pytest.mark.parametrize(
-    ("name", "hint"), [("english", "start with en_"), ("data/en_ewt", "such as en_ewt"), ("", "UD_")]
+    ("name", "hint"),
+    [("english", "start with en_"), ("data/en_ewt", "such as en_ewt"), ("", "UD_"), ("pt_bosqe", "mean pt_bosque?")],
 )
 def test_an_unknown_name_is_refused_without_a_request(run, server, name, hint):
     code, _, err = run("download", name)
     assert (code, server.requests) == (1, []) and "unknown treebank" in err and hint in err
+
+
+def test_the_list_has_every_treebank_of_the_release(run, server):
+    code, out, _ = run("download", "--list")
+    listed = dict(line.split("\t") for line in out.splitlines())
+    assert (code, len(listed), server.requests) == (0, 319, [])
+    assert all(repository_of(name) == repository for name, repository in listed.items())
+    assert len(run("download", "--list", "--release", "2.18")[1].splitlines()) == 353
+
+
+def test_the_list_can_be_of_one_language(run):
+    basque = "eu_bdt\tUD_Basque-BDT\n"
+    assert run("download", "--list", "Basque")[1] == run("download", "--list", "eu")[1] == basque
+    assert "grc_perseus" in run("download", "--list", "ancient greek")[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--list --release 2.3", "a list for the releases r2.16, r2.17"),
+        ("--list portugese", "start with pt_"),
+        ("en_ewt --release latest", "a release is a number such as"),
+        ("kmr_mg --release 2.18", "not in release r2.18, but in r2.16; give --release 2.16"),
+    ],
+)
+def test_what_no_release_has_is_refused_without_a_request(refusal, server, arguments, message):
+    assert message in refusal("download", *arguments.split())
+    assert server.requests == []
+
+
+def test_a_treebank_is_required_unless_listing(run):
+    code, _, err = run("download")
+    assert code == 2 and "Missing argument" in err
+
+
+def test_a_mirror_may_have_what_the_index_lacks(run, refusal, server):
+    mirror = "--mirror", f"{server.address}/own"
+    server.pages["/own" + PATH.replace("EWT", "MINE")] = archive(FILES)
+    assert run("download", "en_mine", *mirror)[0] == 0
+    later = next(listed for listed in index() if listed.releases == ("r2.18",))
+    assert "give --release 2.18" in refusal("download", later.code, *mirror)
+
+
+def test_releases_are_cached_apart_and_training_says_which_it_takes(run, server):
+    def fetch(release):
+        server.pages[PATH.replace("2.16", release)] = archive({"en_ewt-ud-train.conllu": conllu(release)})
+        return run("download", "en_ewt", "--release", release)[1].strip()
+
+    def trained_on():
+        return download.training_files("en_ewt")[0].read_text()
+
+    older = fetch("2.9")
+    assert trained_on() == conllu("2.9")
+    fetch("2.18")
+    with pytest.warns(NVersionWarning, match=f"using release r2.18.*{re.escape(older)}"):
+        assert trained_on() == conllu("2.18")
+    fetch("2.16")
+    with pytest.warns(NVersionWarning, match="using release r2.16"):
+        assert trained_on() == conllu("2.16")
