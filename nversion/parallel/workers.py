@@ -7,7 +7,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from typing import TYPE_CHECKING, TypeVar
 
 from nversion.errors import NVersionError, check_range, missing_extra
@@ -20,8 +19,6 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 MAX_JOBS = 1024
-# Shards for each worker thread in one round. Rounds keep results from piling up before a slow reader.
-_ROUND = 16
 
 
 @dataclass(frozen=True)
@@ -41,9 +38,9 @@ class Workers:
 
     def run(self, jobs: Sequence[Callable[[], R]]) -> list[R]:
         """The jobs' results, in order."""
-        from joblib import Parallel, delayed
-
         if self.scheduler is None:
+            from joblib import Parallel, delayed
+
             return Parallel(self.threads, backend="threading", batch_size=1)(delayed(job)() for job in jobs)
         with self._cluster() as cluster:
             return cluster.run(jobs)
@@ -82,9 +79,8 @@ class Workers:
             pool.shutdown(wait=False, cancel_futures=True)
 
     def _on_cluster(self, work: Callable[[S, T], R], shared: S, items: Iterator[T]) -> Iterator[R]:
-        with self._cluster() as cluster, cluster.sharing(shared) as key:
-            while batch := list(islice(items, _ROUND * cluster.threads)):
-                yield from cluster.map(work, key, batch)
+        with self._cluster() as cluster:
+            yield from cluster.stream(work, shared, items)
 
     def _cluster(self) -> "AbstractContextManager[Cluster]":
         try:

@@ -1,10 +1,6 @@
 """A real scheduler and two worker processes, all on loopback."""
 
 import io
-import json
-import subprocess
-import sys
-from contextlib import ExitStack
 
 import pytest
 
@@ -12,8 +8,8 @@ import nversion
 from nversion import NVersionError
 from nversion.formats import decoding
 from nversion.formats.reader import in_memory
-from nversion.parallel import workers
 from tests import processes
+from tests.parallel.clusters import LoopbackCluster
 from tests.toys import BLIND, MEALS, SIGHTED, TWO_FOLDS, WITH, bytes_of, file_of, meal_model, meals, parsed
 
 distributed = pytest.importorskip("distributed")
@@ -37,31 +33,15 @@ ParseJob.__setstate__ = arrived
 def cluster(tmp_path_factory):
     """The scheduler's address, the workers' processes, and the log of arrivals."""
     folder = tmp_path_factory.mktemp("cluster")
-    contact, log = folder / "scheduler.json", folder / "arrivals"
-    (folder / "counting.py").write_text(COUNTING.format(log=str(log)))
-    with ExitStack() as stack:
-
-        def dask(*arguments):
-            local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-            command = [sys.executable, "-m", "dask", *arguments, *local, "--scheduler-file", contact]
-            process = subprocess.Popen(command, env=processes.ENVIRONMENT, cwd=folder, stderr=subprocess.DEVNULL)
-            stack.enter_context(process)
-            stack.callback(process.kill)
-            return process
-
-        dask("scheduler", "--port", "0")
-        own = [dask("worker", "--no-nanny", "--nthreads", "1", "--preload", folder / "counting.py") for _ in range(2)]
-        processes.wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
-        address = json.loads(contact.read_text())["address"]
-        with distributed.Client(address) as client:
-            client.wait_for_workers(2, processes.PATIENCE)
-        yield address, own, log
+    log = folder / "arrivals"
+    with LoopbackCluster(folder) as cluster:
+        yield cluster.address, cluster.add_workers(2, COUNTING.format(log=str(log))), log
 
 
 @pytest.fixture(autouse=True)
 def small_shards(monkeypatch):
     monkeypatch.setattr(decoding, "BLOCK_BYTES", 8000)
-    monkeypatch.setattr(workers, "_ROUND", 5)
+    monkeypatch.setattr("nversion.parallel.cluster._AHEAD", 3)
 
 
 def test_parsing_gives_the_local_bytes_and_sends_each_worker_the_model_once(cluster):
