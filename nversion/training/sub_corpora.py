@@ -1,5 +1,7 @@
 """Writing out the sub-corpora that specialists learn from."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -25,6 +27,12 @@ from nversion.training.held_out import HeldOut, hold_out
 from nversion.training.recipe import Recipe
 from nversion.training.specialists import calibrate
 from nversion.training.trainer import Trainer
+
+_FORBIDDEN_ON_WINDOWS = re.compile(r'[<>:"|?*]')
+# Windows takes these for devices, whatever follows the first dot.
+_DEVICE = re.compile(r"^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³])(?=\.|$)", re.IGNORECASE)
+# File systems allow 255, and a number, a suffix and the marks of a partly written file are yet to come.
+_NAME_BYTES = 200
 
 
 def rules_for(data: TrainingData, files: Sequence[str], words: Sequence[str]) -> list[Rule]:
@@ -84,10 +92,32 @@ def write_sub_corpora(
     if output is not None and output != Path("-") and (len(named) > 1 or output.is_dir() or not output.suffix):
         output.mkdir(parents=True, exist_ok=True)
         suffix = next(suffix for suffix, format in SUFFIXES.items() if format == data.scanned_chunks[0].dialect.format)
-        targets = {name: output / (name + suffix) for name in named}
+        targets = {name: output / (stem + suffix) for name, stem in zip(named, file_stems(named), strict=True)}
     elif len(named) > 1:
         raise NVersionError(f"there are {len(named)} sub-corpora; name a folder for them with -o")
     for name, sentences in named.items():
         with writing(targets[name]) as file:
             file.write(data.excerpt(sentences))
     return [(str(targets[name] or name), count(sentences)) for name, sentences in named.items()]
+
+
+def file_stems(names: Iterable[str]) -> list[str]:
+    """Names that every system allows, and that differ also where case is ignored, so the folder can be copied."""
+    stems = []
+    taken = set()
+    for name in names:
+        allowed = _DEVICE.sub(r"\1_", _FORBIDDEN_ON_WINDOWS.sub(_replace_mark, name))
+        short = allowed.encode()[:_NAME_BYTES].decode(errors="ignore")
+        stem = short
+        number = 1
+        while stem.casefold() in taken:
+            number += 1
+            stem = f"{short}-{number}"
+        taken.add(stem.casefold())
+        stems.append(stem)
+    return stems
+
+
+def _replace_mark(mark: re.Match[str]) -> str:
+    """`acl:relcl` becomes `acl_relcl`. A mark that starts the name is usually the word itself, so it is spelled out."""
+    return "_" if mark.start() else unicodedata.name(mark[0]).lower().replace(" ", "-")
