@@ -10,7 +10,7 @@ import numpy as np
 
 from nversion.arrays import Mask
 from nversion.errors import NVersionError
-from nversion.formats.conversion import SUFFIXES
+from nversion.formats.conversion import usual_suffix
 from nversion.formats.output import writing
 from nversion.model.trained import TrainedModel
 from nversion.parallel.workers import Workers
@@ -91,7 +91,7 @@ def write_sub_corpora(
     targets = dict.fromkeys(named, output)
     if output is not None and output != Path("-") and (len(named) > 1 or output.is_dir() or not output.suffix):
         output.mkdir(parents=True, exist_ok=True)
-        suffix = next(suffix for suffix, format in SUFFIXES.items() if format == data.scanned_chunks[0].dialect.format)
+        suffix = usual_suffix(data.scanned_chunks[0].dialect)
         targets = {name: output / (stem + suffix) for name, stem in zip(named, file_stems(named), strict=True)}
     elif len(named) > 1:
         raise NVersionError(f"there are {len(named)} sub-corpora; name a folder for them with -o")
