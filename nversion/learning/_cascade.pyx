@@ -63,7 +63,7 @@ cdef class Cascade:
         memset(decision.scores, 0, self.n_classes * sizeof(float))
         if not self.n_screened:
             return False
-        self.screen.add(decision.features, self.n_screened, decision.scores)
+        self.screen.add_with_prior(decision.features, self.n_screened, decision.scores)
         decision.best = decision.best_correct = best_of(
             decision.scores, decision.allowed, self.n_classes, &decision.margin
         )
