@@ -9,6 +9,8 @@ from setuptools import Extension, find_packages, setup
 LEVEL = "-O0" if "-O0" in os.environ.get("CFLAGS", "").split() else "-O3"
 # Fused multiply-adds would make a tree depend on the processor that computed it.
 FLAGS = ["/O2"] if os.name == "nt" else [LEVEL, "-g0", "-ffp-contract=off"]
+# GCC makes vector code of a loop that compares floats only if no comparison can trap. No result changes.
+NETWORK_FLAGS = FLAGS if os.name == "nt" else [*FLAGS, "-fno-trapping-math"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -18,13 +20,17 @@ DIRECTIVES = {
 }
 SHIPPED = {"nversion.shipped.patterns": "patterns", "nversion.shipped.specialists": "specialists"}
 KERNELS = "nversion/learning"
+NETWORK = "nversion/parsers/compact"
 
 # One copy of Cython's memoryview code for all modules, which would otherwise be most of what each compiles.
 SHARED = "nversion._cython"
 
 if __name__ == "__main__":
     headers = {"include_dirs": [KERNELS], "depends": [f"{KERNELS}/_rows.h"]}
+    network_headers = {"include_dirs": [NETWORK], "depends": [f"{NETWORK}/_kernel.h", f"{NETWORK}/_float_loops.h"]}
+    # A module is built as the first pattern that it matches says.
     modules = [
+        Extension("*", [f"{NETWORK}/*.pyx"], extra_compile_args=NETWORK_FLAGS, **network_headers),
         Extension("*", ["nversion/**/*.pyx"], extra_compile_args=FLAGS, **headers),
         Extension(SHARED, ["nversion/_cython.c"], extra_compile_args=FLAGS),
     ]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from nversion.config import BadKey, Table, build, checked
 from nversion.errors import unknown
+from nversion.parsers.compact.settings import CompactSettings
 from nversion.parsers.encoder.settings import EncoderSettings
 from nversion.parsers.graph.settings import GraphSettings
 from nversion.parsers.labeller import Labeller
@@ -20,6 +21,7 @@ FAMILIES: dict[str, type[VersionSettings]] = {
     **dict.fromkeys(SYSTEMS, TransitionSettings),
     "graph": GraphSettings,
     "encoder": EncoderSettings,
+    "compact": CompactSettings,
 }
 
 

@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from nversion.arrays import Floats, Ints
+from nversion.parsers.compact.matrices import Embeddings, Packed
+
+OUTPUTS_AT_ONCE: int
+
+def has_vectors() -> bool: ...
+
+class Layer:
+    def __init__(self, packed: Packed, vectors: bool) -> None: ...
+
+def embed(
+    features: Embeddings, feature_numbers: Ints, pieces: Embeddings, piece_numbers: Ints, largest: float, vectors: bool
+) -> NDArray[np.uint8]: ...
+def quantize(values: Floats, largest: float, vectors: bool) -> NDArray[np.uint8]: ...
+def add_lstm(layer: Layer, backward: bool, inputs: NDArray[np.uint8], offsets: Ints, states: Floats) -> None: ...
+def apply(layer: Layer, values: Floats, column: int, rectified: bool) -> Floats: ...
