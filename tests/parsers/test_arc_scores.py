@@ -19,6 +19,7 @@ FAMILIES = {
     "covington": {"system": "covington", "epochs": 3},
     "relabelled": {"relabel": True, "epochs": 3},
     "graph": {"system": "graph", "epochs": 2},
+    "compact": {"system": "compact", "embeddings": "none", "size": 32, "depth": 1, "epochs": 12},
     "encoder": None,
 }
 
@@ -37,6 +38,8 @@ NOUNS = TEST.batch.form.where("it".__eq__)
 @pytest.fixture(scope="module", params=FAMILIES)
 def version(request):
     keys = FAMILIES[request.param]
+    if request.param == "compact":
+        pytest.importorskip("torch")
     settings = tiny_settings() if keys is None else version_settings(keys)
     return train_version(settings, VersionTask(TRAIN, Scheme.learn(TRAIN.trees, TRAIN.batch.offsets)))
 

@@ -187,6 +187,18 @@ def test_a_kept_label_guides_the_choice_of_the_head(parser, gold):
     assert guided.mean() > free.mean() + 0.02
 
 
+def test_the_scores_of_single_arcs_are_those_that_the_tree_was_chosen_by(parser, gold):
+    batch, found = gold.batch, parser.parse(gold.batch)
+    rows = [(word, head) for word in range(batch.n_words) for head in range(batch.lengths[batch.sentence_of[word]] + 1)]
+    words, heads = np.array([row for row in rows if row[1] != batch.ids[row[0]]], np.int32).T
+    scores = parser.score_arcs(batch, found, words, heads)
+    is_chosen = heads == found.heads[words]
+    rivals = np.full(batch.n_words, -np.inf)
+    np.maximum.at(rivals, words[~is_chosen], scores.heads[~is_chosen])
+    assert np.allclose((scores.heads[is_chosen] - rivals).clip(-30, 30), found.margins[:, 0], atol=1e-3)
+    assert np.array_equal(scores.labels[is_chosen].argmax(axis=1), found.labels)
+
+
 @settings(deadline=None, max_examples=60)
 @given(trees.heads(max_words=12), st.data())
 def test_any_kept_arcs_are_in_the_tree(parser, gold, heads, data):

@@ -3,6 +3,7 @@ from numpy.typing import NDArray
 
 from nversion.arrays import Floats, Ints
 from nversion.parsers.compact._layers import Layer
+from nversion.parsers.compact.network import Portion
 
 def choose_tags(layer: Layer, roles: Floats, codes: Ints, given: Ints) -> Ints: ...
 
@@ -17,6 +18,5 @@ class Decoder:
         single_root: bool,
         longest: int,
     ) -> None: ...
-    def decode(
-        self, roles: Floats, queries: Floats, offsets: Ints, kept_heads: Ints, kept_labels: Ints
-    ) -> tuple[Ints, Ints, Floats]: ...
+    def decode(self, portion: Portion, kept_heads: Ints, kept_labels: Ints) -> tuple[Ints, Ints, Floats]: ...
+    def score(self, portion: Portion, starts: Ints, words: Ints, heads: Ints) -> tuple[Floats, Floats]: ...

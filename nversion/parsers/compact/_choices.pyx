@@ -1,7 +1,7 @@
 """From the words' role vectors to their tags, the best tree, and its labels.
 
-The layers and arrays are those of a `CompactNetwork`, which has checked their shapes. `roles` and `queries` have a row
-for each word, and `offsets` rises from 0 to their number. A kept head is negative or in its sentence, and a kept label
+The layers and arrays are those of a `CompactNetwork`, which has checked their shapes. A `Portion` has a row for each
+word, and offsets that rise from 0 to their number. A kept head is negative or in its sentence, and a kept label
 negative or known. `distances[farthest + d]` is the class of an arc whose head is `d` words to the right.
 """
 
@@ -102,11 +102,13 @@ cdef class Decoder:
         self.candidates = np.empty(n_arcs, np.int32)
         self.scores = np.empty(n_arcs, np.float64)
 
-    def decode(self, roles, queries, const int[::1] offsets, const int[::1] kept_heads, const int[::1] kept_labels):
+    def decode(self, portion, const int[::1] kept_heads, const int[::1] kept_labels):
         """The heads, labels and margins of sentences that are no longer than was announced."""
-        self.roles = roles
-        self.queries = queries
-        result = np.empty(len(roles), np.int32), np.empty(len(roles), np.int32), np.empty((len(roles), 2), np.float32)
+        self.roles = portion.roles
+        self.queries = portion.queries
+        n_words = len(portion.words)
+        result = np.empty(n_words, np.int32), np.empty(n_words, np.int32), np.empty((n_words, 2), np.float32)
+        cdef const int[::1] offsets = portion.offsets
         cdef int[::1] heads = result[0], labels = result[1]
         cdef float[:, ::1] margins = result[2]
         cdef Graph graph
@@ -125,6 +127,30 @@ cdef class Decoder:
                 for word in range(1, self.n + 1):
                     margins[self.start + word - 1, 0] = self.head_margin(word, heads[self.start + word - 1])
                 self.label(&heads[self.start], &kept_labels[self.start], &labels[self.start], &margins[self.start, 0])
+        return result
+
+    def score(self, portion, const int[::1] starts, const int[::1] words, const int[::1] heads):
+        """Each arc's score, and those of its labels. It joins a word and a head of the sentence at its start."""
+        self.roles = portion.roles
+        self.queries = portion.queries
+        result = np.empty(len(words), np.float32), np.empty((len(words), self.n_labels), np.float32)
+        cdef float[::1] scores = result[0]
+        cdef float[:, ::1] label_scores = result[1]
+        cdef const float* query
+        cdef const float* key
+        cdef size_t row_bytes = self.n_labels * sizeof(float)
+        cdef int arc, k
+        with nogil:
+            for arc in range(words.shape[0]):
+                self.start = starts[arc]
+                query = &self.queries[self.start + words[arc] - 1, 0]
+                key = self.role(heads[arc], SOUGHT)
+                scores[arc] = query[self.width + self.distance(words[arc], heads[arc])]
+                for k in range(self.width):
+                    scores[arc] += query[k] * key[k]
+                self.set_pair(0, words[arc], heads[arc])
+                self.labeller.multiply(1)
+                memcpy(&label_scores[arc, 0], self.label_scores(0, words[arc], heads[arc]), row_bytes)
         return result
 
     cdef inline const float* role(self, int word, int kind) noexcept nogil:

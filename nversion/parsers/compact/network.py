@@ -1,5 +1,6 @@
 """The trained network, and one run of it over a batch."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -11,6 +12,7 @@ from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.tagset import MORPHOLOGY, Tagset, distinct
 from nversion.corpus.trees import Trees
+from nversion.parsers.arc_scores import ArcScores
 from nversion.parsers.compact import _choices, _layers
 from nversion.parsers.compact.layout import FARTHEST, LARGEST_INPUT, N_DISTANCES, N_ROLES, distance_classes
 from nversion.parsers.compact.matrices import Dense, Embeddings, check_floats
@@ -35,6 +37,16 @@ class Analysis:
         return Analysis(
             np.concatenate([self.tags, other.tags])[order], Trees.join([self.trees, other.trees]).take(order)
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Portion:
+    """Some sentences of a batch, the longest first, with a row of `roles` and `queries` for each of their `words`."""
+
+    words: Ints
+    offsets: Ints
+    roles: Floats
+    queries: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,26 +101,55 @@ class CompactNetwork:
 
         `kept` has the scheme's labels. Without `vectors` the portable loops run, to the same result.
         """
+        given = np.full((batch.n_words, len(MORPHOLOGY)), -1, np.int32) if given is None else given
+        kept = Trees.unknown(batch.n_words, self.scheme.names) if kept is None else kept
+        check_array(given, np.int32, batch.n_words, len(MORPHOLOGY))
+        if (kept.heads > batch.lengths[batch.sentence_of]).any() or (kept.labels >= len(self.scheme.names)).any():
+            raise ValueError("a kept arc is out of range")
+
+        tagger = _layers.Layer(self.tag.packed, vectors)
+        decoder = self._decoder(batch, vectors)
+        tags, heads, labels = np.empty((3, batch.n_words), np.int32)
+        margins = np.empty((batch.n_words, 2), np.float32)
+        for portion in self._portions(batch, vectors):
+            own = portion.words
+            tags[own] = _choices.choose_tags(tagger, portion.roles, self.tagset.codes, given[own])
+            heads[own], labels[own], margins[own] = decoder.decode(portion, kept.heads[own], kept.labels[own])
+        return Analysis(tags, Trees(heads, labels, self.scheme.names, margins))
+
+    def score_arcs(self, batch: Batch, words: Ints, heads: Ints) -> ArcScores:
+        if ((words < 0) | (heads < 0) | (heads > batch.lengths[batch.sentence_of[words]])).any():
+            raise ValueError("an arc is out of range")
+        found = ArcScores(np.empty(len(words), np.float32), np.empty((len(words), len(self.scheme.names)), np.float32))
+        decoder = self._decoder(batch, True)
+        for portion in self._portions(batch, True):
+            place_of = np.full(batch.n_words, -1, np.int32)
+            place_of[portion.words] = np.arange(len(portion.words))
+            arcs = np.flatnonzero(place_of[words] >= 0)
+            own = words[arcs]
+            starts = place_of[own] - batch.ids[own] + 1
+            found.heads[arcs], found.labels[arcs] = decoder.score(portion, starts, batch.ids[own], heads[arcs])
+        return found
+
+    def _decoder(self, batch: Batch, vectors: bool) -> _choices.Decoder:
+        return _choices.Decoder(
+            labeller=_layers.Layer(self.label.packed, vectors),
+            root=self.root,
+            label_distance=self.label_distance,
+            distances=_DISTANCES,
+            allowed=self.scheme.allowed.astype(np.uint8),
+            single_root=self.scheme.single_root,
+            longest=int(batch.lengths.max(initial=0)),
+        )
+
+    def _portions(self, batch: Batch, vectors: bool) -> Iterator[Portion]:
+        if (batch.lengths < 1).any():
+            raise ValueError("a sentence is empty")
+        inputs, input_of = self._inputs(batch, vectors)
+        roles, query, *lstms = (_layers.Layer(each.packed, vectors) for each in (self.roles, self.query, *self.lstms))
         order = np.argsort(-batch.lengths, kind="stable")
         words = batch.words_of(order)
         offsets = offsets_of(batch.lengths[order])
-        given = np.full((batch.n_words, len(MORPHOLOGY)), -1, np.int32) if given is None else given
-        kept = Trees.unknown(batch.n_words, self.scheme.names) if kept is None else kept
-        self._check(batch, given, kept)
-
-        inputs, input_of = self._inputs(batch, vectors)
-        lstms = [_layers.Layer(lstm.packed, vectors) for lstm in self.lstms]
-        roles, tag, query, label = (
-            _layers.Layer(dense.packed, vectors) for dense in (self.roles, self.tag, self.query, self.label)
-        )
-        allowed = self.scheme.allowed.astype(np.uint8)
-        longest = int(batch.lengths.max(initial=0))
-        decoder = _choices.Decoder(
-            label, self.root, self.label_distance, _DISTANCES, allowed, self.scheme.single_root, longest
-        )
-
-        tags, heads, labels = np.empty((3, batch.n_words), np.int32)
-        margins = np.empty((batch.n_words, 2), np.float32)
         firsts = np.flatnonzero(np.diff(offsets[:-1] // _PORTION, prepend=-1))
         for first, end in pairwise([*firsts.tolist(), batch.n_sentences]):
             own = words[offsets[first] : offsets[end]]
@@ -116,17 +157,7 @@ class CompactNetwork:
             states = self._states(lstms, inputs[input_of[own]], own_offsets, vectors)
             role_vectors = _layers.apply(roles, states, 0, rectified=True)
             queries = _layers.apply(query, role_vectors, self._width, rectified=False)
-            tags[own] = _choices.choose_tags(tag, role_vectors, self.tagset.codes, given[own])
-            found = decoder.decode(role_vectors, queries, own_offsets, kept.heads[own], kept.labels[own])
-            heads[own], labels[own], margins[own] = found
-        return Analysis(tags, Trees(heads, labels, self.scheme.names, margins))
-
-    def _check(self, batch: Batch, given: Ints, kept: Trees) -> None:
-        check_array(given, np.int32, batch.n_words, len(MORPHOLOGY))
-        if (batch.lengths < 1).any():
-            raise ValueError("a sentence is empty")
-        if (kept.heads > batch.lengths[batch.sentence_of]).any() or (kept.labels >= len(self.scheme.names)).any():
-            raise ValueError("a kept arc is out of range")
+            yield Portion(own, own_offsets, role_vectors, queries)
 
     def _inputs(self, batch: Batch, vectors: bool) -> tuple[NDArray[np.uint8], Indices]:
         """An input for each distinct combination of a form and tags, and for each word the number of its own."""

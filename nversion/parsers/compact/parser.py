@@ -15,6 +15,7 @@ from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.tagset import MORPHOLOGY
 from nversion.corpus.trees import Trees
+from nversion.parsers.arc_scores import ArcScores
 from nversion.parsers.compact.network import Analysis, CompactNetwork
 
 
@@ -61,11 +62,18 @@ class CompactParser:
         # Only in a very long sentence can the candidate heads fail to make a tree around the kept arcs.
         return network.scheme.mend(analysis.trees, batch.offsets, kept)
 
+    def score_arcs(self, batch: Batch, tree: Trees, words: Ints, heads: Ints) -> ArcScores:
+        if not self.expects_tags:
+            read = self._differing(batch, self.network.run(_without_tags(batch)), self._given(batch))
+            order = np.arange(batch.n_sentences) + batch.n_sentences * read
+            batch = Batch.join([_without_tags(batch), batch]).select(order)
+        return self.network.score_arcs(batch, words, heads)
+
     def tags(self, batch: Batch, given: Ints | None) -> Ints:
         """Each word's tag in the network's tagset. `given` is from `Tagset.given`."""
         analysis = self.network.run(_without_tags(batch))
         _tagged.run = _Run(self.network.roles.weights, batch.offsets, batch.form, analysis)
-        return self._reread(batch, analysis, given, None).tags
+        return self._rerun(batch, analysis, self._differing(batch, analysis, given), given, None).tags
 
     def _analyse(self, batch: Batch, kept: Trees | None) -> Analysis:
         bare = _without_tags(batch)
@@ -78,15 +86,17 @@ class CompactParser:
         else:
             constrained = batch.sentences_with((kept.heads >= 0) | (kept.labels >= 0))
             analysis = self._rerun(bare, run.analysis, constrained, None, kept)
-        blanks = {name: batch.column(name).where(BLANK.__eq__) for name in MORPHOLOGY}
-        return self._reread(batch, analysis, self.network.tagset.given(batch, blanks), kept)
+        given = self._given(batch)
+        return self._rerun(batch, analysis, self._differing(batch, analysis, given), given, kept)
 
-    def _reread(self, batch: Batch, analysis: Analysis, given: Ints | None, kept: Trees | None) -> Analysis:
-        """Run again, with their tags, the sentences that have another tag than the analysis."""
+    def _given(self, batch: Batch) -> Ints | None:
+        return self.network.tagset.given(batch, {name: batch.column(name).where(BLANK.__eq__) for name in MORPHOLOGY})
+
+    def _differing(self, batch: Batch, analysis: Analysis, given: Ints | None) -> Mask:
+        """The sentences that are given another tag than the analysis has."""
         if given is None:
-            return analysis
-        differs = (given >= 0) & (given != self.network.tagset.codes[analysis.tags])
-        return self._rerun(batch, analysis, batch.sentences_with(differs.any(axis=1)), given, kept)
+            return np.zeros(batch.n_sentences, np.bool_)
+        return batch.sentences_with(((given >= 0) & (given != self.network.tagset.codes[analysis.tags])).any(axis=1))
 
     def _rerun(
         self, batch: Batch, analysis: Analysis, sentences: Mask, given: Ints | None, kept: Trees | None
