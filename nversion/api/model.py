@@ -1,17 +1,15 @@
 """`nversion.Model` and `nversion.load`. Training, folders and conllu are imported only where they are needed."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import closing
 from dataclasses import asdict
-from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, overload
 
 from nversion.api.arguments import Annotations, FilePath, listed, treebank_files
+from nversion.api.files import input_options_of, output_format, parse_sources
 from nversion.combiners.combiner import Combiner
 from nversion.errors import NVersionError
 from nversion.formats.decoding import Source
-from nversion.formats.output import Target, opening
+from nversion.formats.output import Target
 from nversion.formats.reader import ReadOptions
 from nversion.model import file as model_file
 from nversion.model.trained import TrainedModel
@@ -19,15 +17,16 @@ from nversion.parallel.workers import Workers
 from nversion.parsers.version import Version
 from nversion.parsing.job import ParseJob
 from nversion.parsing.results import Tally
-from nversion.parsing.streaming import InputOptions, parse_files, write_file
+from nversion.parsing.shards import ShardParser, text_options
 from nversion.routing.patterns import Patterns
 from nversion.specialize.specialist import kind_of
 
 if TYPE_CHECKING:
-    from typing import TypedDict, Unpack
+    from typing import TypedDict, TypeVar, Unpack
 
     from conllu import TokenList
 
+    from nversion.api.documents import Document, Documents
     from nversion.api.sentences import Sentence
     from nversion.api.word_lists import Words
 
@@ -41,6 +40,14 @@ if TYPE_CHECKING:
         explain: bool
         confidence: bool
 
+    class ManyOptions(Options, total=False):
+        lines: bool
+        layout: str | None
+        jobs: int | None
+        scheduler: str | None
+
+    Context = TypeVar("Context")
+
 
 def load(path: FilePath, *, versions: Mapping[str, Version] | None = None, combiner: Combiner | None = None) -> "Model":
     """Open a model file. No code in it is run. `versions` and `combiner` put back objects of your own."""
@@ -51,7 +58,7 @@ def load(path: FilePath, *, versions: Mapping[str, Version] | None = None, combi
 class Model:
     """A trained recipe, from `nversion.train` or `nversion.load`. It never changes, and threads may share it.
 
-    Both ways to parse take these options. `only` names a version to use alone. `specialists=False` turns the model's
+    All ways to parse take these options. `only` names a version to use alone. `specialists=False` turns the model's
     rules off. `patterns` has rules to go before them, and `overrides` maps a form to the version or specialist for
     it. `budget` replaces the budget of each rule that has one. `keep_arcs` keeps the input's heads and labels.
     `explain` and `confidence` write to MISC.
@@ -92,28 +99,67 @@ class Model:
         }
 
     @overload
-    def parse(self, input: "TokenList", **options: "Unpack[Options]") -> "Sentence": ...
+    def parse(self, input: "TokenList", *, blank_deps: bool = False, **options: "Unpack[Options]") -> "Sentence": ...
     @overload
     def parse(
-        self, input: "str | Iterable[Words]", *, lines: bool = False, **options: "Unpack[Options]"
+        self,
+        input: "str | Iterable[Words]",
+        *,
+        lines: bool = False,
+        layout: str | None = None,
+        blank_deps: bool = False,
+        **options: "Unpack[Options]",
     ) -> "list[Sentence]": ...
     def parse(
-        self, input: "str | TokenList | Iterable[Words]", *, lines: bool = False, **options: "Unpack[Options]"
+        self,
+        input: "str | TokenList | Iterable[Words]",
+        *,
+        lines: bool = False,
+        layout: str | None = None,
+        blank_deps: bool = False,
+        **options: "Unpack[Options]",
     ) -> "Sentence | list[Sentence]":
         """Parse text, one TokenList, or sentences that are each a TokenList or a list of words.
 
-        With `lines`, each line of the text is one sentence. The input is not changed.
+        `layout` says what the text's line breaks mean, and `lines` that each ends a sentence. The input is not changed.
         """
         from conllu import TokenList
 
         from nversion.api.sentences import parse_text, parse_word_lists
 
+        if isinstance(input, str):
+            job = self._job(False, **options)
+            return parse_text(job, text_options(job, lines, layout), input)
         if isinstance(input, TokenList):
-            return self.parse([input], **options)[0]
+            return self.parse([input], blank_deps=blank_deps, **options)[0]
         if isinstance(input, bytes) or hasattr(input, "read") or not isinstance(input, Iterable):
             raise NVersionError("parse takes text or sentences; parse_file takes a file")
+        return parse_word_lists(self._job(False, **options), list(input), blank_deps)
+
+    @overload
+    def parse_many(self, texts: Iterable[str | None], **options: "Unpack[ManyOptions]") -> "Documents[Document]": ...
+    @overload
+    def parse_many(
+        self, texts: "Iterable[tuple[str | None, Context]]", **options: "Unpack[ManyOptions]"
+    ) -> "Documents[tuple[Document, Context]]": ...
+    def parse_many(
+        self,
+        texts: Iterable[Any],
+        *,
+        lines: bool = False,
+        layout: str | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        **options: "Unpack[Options]",
+    ) -> "Documents[Any]":
+        """Parse many texts, lazily and in order: a `Document` for each, or `(document, context)` for each such pair.
+
+        Texts are read ahead in batches, which `jobs` threads parse, by default one for each core.
+        """
+        from nversion.api.documents import Documents
+
         job = self._job(False, **options)
-        return parse_text(job, input, lines) if isinstance(input, str) else parse_word_lists(job, list(input))
+        return Documents(job, text_options(job, lines, layout), texts, Workers(jobs, scheduler))
 
     def parse_file(
         self,
@@ -122,6 +168,12 @@ class Model:
         *,
         text: bool = False,
         lines: bool = False,
+        layout: str | None = None,
+        field: str | None = None,
+        id: str | None = None,
+        offsets: bool = False,
+        to: str | None = None,
+        blank_deps: bool = False,
         base: Source | None = None,
         jobs: int | None = 1,
         scheduler: str | None = None,
@@ -132,28 +184,16 @@ class Model:
     ) -> Tally:
         """Parse a file or binary stream into `output`, by default standard output, in constant memory.
 
+        With `field`, each row of JSONL, CSV, TSV or Parquet is a document. `to` names the output's format.
         Several files, or a folder, go to an output folder, and a second run does only what the first left undone.
         `base` is another tool's parse of the input, which stands in for the general parser's.
         """
-        job, workers = self._job(skip_bad, **options), Workers(jobs, scheduler)
-        input_options, sources = InputOptions(ReadOptions(format, encoding, skip_bad), text, lines), listed(input)
-        paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
-        several = len(sources) != 1 or any(path.is_dir() for path in paths)
-        if base is not None and several:
-            raise NVersionError("--base goes with one input file")
-        named = len(paths) == len(sources) and Path("-") not in paths and base is None
-        folder = Path(output) if isinstance(output, str | os.PathLike) and os.fspath(output) != "-" else None
-        if named and folder is not None and (several or folder.is_dir()):
-            from nversion.parsing.folder import parse_into
-
-            return parse_into(job, input_options, paths, folder, workers)
-        if several and len(paths) == len(sources):
-            from nversion.parsing.folder import files_in
-
-            sources = [path for path, _ in files_in(paths)]
-        pairs = ((source, base) for source in sources)
-        with opening(output) as file, closing(parse_files(job, input_options, pairs, workers)) as results:
-            return sum((write_file(results, file.write) for _ in sources), Tally())
+        job = self._job(skip_bad, **options)
+        is_text = text or lines or layout is not None
+        input_options = input_options_of(ReadOptions(format, encoding, skip_bad), is_text, field, id, offsets)
+        to = output_format(to, output, input_options)
+        parser = ShardParser(job, text_options(job, lines, layout, offsets), to, blank_deps)
+        return parse_sources(parser, input_options, listed(input), output, base, Workers(jobs, scheduler))
 
     def with_specialists(
         self,

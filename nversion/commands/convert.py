@@ -14,13 +14,16 @@ def convert(
     input: Annotated[Path, typer.Argument(metavar="INPUT", help="A file in any format, or - for standard input.")],
     output: Output = None,
     to: Annotated[
-        str | None, typer.Option(help="conllu, conllx or malt-tab. Default: by the output's suffix, or else conllu.")
+        str | None,
+        typer.Option(
+            help="conllu, conllx, malt-tab, jsonl, csv or parquet. Default: by the output's suffix, or else conllu."
+        ),
     ] = None,
     head_rules: HeadRulesOption = defaults.HEAD_RULES,
     *,
     reading: PennReadFlags,
 ) -> None:
-    """Change a file's format. It reads and writes CoNLL-U, CoNLL-X and Malt-Tab, and reads Penn trees."""
+    """Change a treebank's format, turn Penn trees into dependencies, or make a table with a row for each word."""
     from nversion.formats import conversion
     from nversion.formats.reader import ReadOptions
 

@@ -25,6 +25,40 @@ def parse(
     ] = None,
     text: Annotated[bool, typer.Option("--text", help="The input is plain text.")] = False,
     lines: Annotated[bool, typer.Option("--lines", help="The input is plain text with one sentence a line.")] = False,
+    layout: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="What line breaks mean in plain text: auto (recognise it; the default), wrapped (only a blank line "
+            "ends a paragraph), paragraphs (one on each line), sentences (one on each line), tokens (the same, already "
+            "cut at spaces) or words (one on each line, with a blank line between sentences). Implies --text.",
+        ),
+    ] = None,
+    field: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The input is JSONL, CSV, TSV or Parquet, with a document in this field of each row. "
+            "--format may then be jsonl, csv, tsv or parquet.",
+        ),
+    ] = None,
+    id: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The field with each document's id. Default: the row's number.")
+    ] = None,
+    offsets: Annotated[
+        bool, typer.Option("--offsets", help="Write each token's place in its document as TokenRange in MISC.")
+    ] = False,
+    to: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FORMAT",
+            help="conllu, or a table: jsonl, csv or parquet. Default: the table that the output's suffix names, "
+            "or else the format of a treebank, and conllu for text.",
+        ),
+    ] = None,
+    blank_deps: Annotated[
+        bool, typer.Option("--blank-deps", help="Empty DEPS and drop empty nodes, which describe the input's tree.")
+    ] = False,
     only: Annotated[str | None, typer.Option(metavar="VERSION", help="Use this version alone.")] = None,
     no_specialists: Annotated[bool, typer.Option("--no-specialists", help="Turn the model's rules off.")] = False,
     patterns: Annotated[str | None, typer.Option(metavar="FILE", help="Rules to go before the model's.")] = None,
@@ -47,7 +81,7 @@ def parse(
     *,
     reading: ReadFlags,
 ) -> None:
-    """Parse tagged words or plain text. Only HEAD and DEPREL change, unless you ask for more."""
+    """Parse tagged words, plain text or rows of documents. A treebank's other columns stay as they are."""
     from nversion.api.model import load
     from nversion.parallel import heap
 
@@ -58,6 +92,12 @@ def parse(
         output,
         text=text,
         lines=lines,
+        layout=layout,
+        field=field,
+        id=id,
+        offsets=offsets,
+        to=to,
+        blank_deps=blank_deps,
         base=base,
         jobs=jobs,
         scheduler=scheduler,

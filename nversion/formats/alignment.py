@@ -11,7 +11,6 @@ from nversion.corpus.spelling import composed
 from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.errors import NVersionError, at_line, quoted
 from nversion.formats.decoding import Source, name_of
-from nversion.formats.dialect import MALT_TAB
 from nversion.formats.reader import STRICT, ReadOptions, read
 from nversion.formats.scanned_chunk import ScannedChunk
 
@@ -101,7 +100,7 @@ def sound_trees(scanned: ScannedChunk, read_options: ReadOptions, partial: bool 
 
 def skipped(scanned: ScannedChunk) -> list[list[bytes]]:
     """The sentences that the reader skipped before each of the chunk's own, and after its last."""
-    comments = scanned.dialect.format != MALT_TAB
+    comments = scanned.dialect.has_comments
     gaps = np.concatenate([[0], scanned.spans.ravel(), [len(scanned.data)]]).reshape(-1, 2)
     return [
         [

@@ -2,29 +2,42 @@
 
 import os
 import re
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterable, Iterator
 
 from nversion import defaults, progress
 from nversion.corpus.column import BLANK
 from nversion.errors import NVersionError, unknown, warn
-from nversion.formats.alignment import skipped
+from nversion.formats.alignment import skipped, sound_trees
 from nversion.formats.decoding import Source, name_of
 from nversion.formats.dialect import CONLL_CELLS, CONLLU, CONLLX, DECLARATION, MALT_TAB, Dialect
 from nversion.formats.head_rules import HeadRules
-from nversion.formats.output import COMPRESSED_SUFFIXES, Target, writing
+from nversion.formats.output import Target, suffix_of, writing
 from nversion.formats.penn import read_any
 from nversion.formats.reader import STRICT, ReadOptions
 from nversion.formats.scanned_chunk import ScannedChunk
+from nversion.formats.tables.word_table import DocumentStarts, WordTable
+from nversion.formats.tables.writers import TABLE_FORMATS, TABLE_SUFFIXES, table_writer
 
-_WRITTEN = (CONLLU, CONLLX, MALT_TAB)
+_WRITTEN = (CONLLU, CONLLX, MALT_TAB, *TABLE_FORMATS)
 # A format's usual suffix comes first.
-SUFFIXES = {".conllu": CONLLU, ".conll": CONLLX, ".conllx": CONLLX, ".tab": MALT_TAB, ".malt": MALT_TAB}
+SUFFIXES = {
+    ".conllu": CONLLU,
+    ".conll": CONLLX,
+    ".conllx": CONLLX,
+    ".tab": MALT_TAB,
+    ".malt": MALT_TAB,
+} | TABLE_SUFFIXES
 
 _OTHER_LINES = {
     "comments": re.compile(rb"^#", re.MULTILINE),
     "multiword tokens": re.compile(rb"^\d+-\d+\t", re.MULTILINE),
     "empty nodes": re.compile(rb"^\d+\.\d+\t", re.MULTILINE),
+}
+_NOT_IN_TABLES = {
+    "comments other than newdoc, sent_id and text": re.compile(
+        rb"\n#(?![ \t]*(?:newdoc|newpar|(?:sent_id|text|global\.columns)[ \t]*=))"
+    ),
+    "empty nodes": re.compile(rb"\n\d++\.\d+\t"),
 }
 
 
@@ -41,12 +54,23 @@ def convert(
         raise NVersionError(unknown("output format", to, _WRITTEN))
     lost: dict[str, None] = {}
     with writing(target) as output, progress.task("sentences converted") as advance:
+        tables = table_writer(to, output) if to in TABLE_FORMATS else None
         for scanned in read_any(source, read_options, HeadRules.load(head_rules)):
-            lost |= dict.fromkeys(_losses(scanned, to))
-            output.write(_converted(scanned, to))
+            lost |= dict.fromkeys(losses(scanned, to))
+            if tables is None:
+                output.write(converted(scanned, to))
+            else:
+                trees = sound_trees(scanned, read_options, partial=True)
+                tables.write(WordTable.of(scanned, trees, {}, DocumentStarts.in_comments(scanned)))
             advance(scanned.batch.n_sentences)
+        if tables is not None:
+            tables.finish()
     if lost:
-        warn(f"{name_of(source)}: left out, since {to} has no place for them: {', '.join(lost)}")
+        warn(describe_losses(name_of(source), to, lost))
+
+
+def describe_losses(source: str, to: str, lost: Iterable[str]) -> str:
+    return f"{source}: left out, since {to} has no place for them: {', '.join(lost)}"
 
 
 def usual_suffix(dialect: Dialect) -> str:
@@ -58,15 +82,14 @@ def usual_suffix(dialect: Dialect) -> str:
 def _format_of(target: Target) -> str:
     if target is None or os.fspath(target) == "-":
         return CONLLU
-    path = Path(target)
-    suffix = Path(path.stem).suffix if path.suffix in COMPRESSED_SUFFIXES else path.suffix
-    if suffix.lower() not in SUFFIXES:
+    if (suffix := suffix_of(target)) not in SUFFIXES:
         remedy = f"end it in {', '.join(SUFFIXES)}, or add --to with one of {', '.join(_WRITTEN)}"
-        raise NVersionError(f"{path}: the name does not say which format to write; {remedy}")
-    return SUFFIXES[suffix.lower()]
+        raise NVersionError(f"{os.fspath(target)}: the name does not say which format to write; {remedy}")
+    return SUFFIXES[suffix]
 
 
-def _converted(scanned: ScannedChunk, to: str) -> bytes:
+def converted(scanned: ScannedChunk, to: str) -> bytes:
+    """The chunk in a format that has a word to a line."""
     if scanned.dialect.columns and to == CONLLU:
         return _in_standard_columns(scanned)
     if scanned.dialect.format == to:
@@ -111,9 +134,14 @@ def _cells(scanned: ScannedChunk, to: str) -> list[list[str]]:
     return [list(map(str, scanned.batch.ids.tolist())), *map(strings, CONLL_CELLS[1:-2]), blanks, blanks]
 
 
-def _losses(scanned: ScannedChunk, to: str) -> Iterator[str]:
+def losses(scanned: ScannedChunk, to: str) -> Iterator[str]:
+    """What the chunk has and the format cannot hold."""
     dialect = scanned.dialect
     yield from (name for name in dialect.columns if name.lower() not in CONLL_CELLS)
+    if to in TABLE_FORMATS:
+        if dialect.has_comments:
+            yield from (kind for kind, pattern in _NOT_IN_TABLES.items() if pattern.search(b"\n" + scanned.data))
+        to = CONLLU
     if dialect.format in (to, MALT_TAB) or (dialect.columns and to == CONLLU):
         return
     if scanned.dialect.format == CONLLX and to == CONLLU:

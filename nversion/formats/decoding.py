@@ -22,6 +22,7 @@ BLOCK_BYTES = 1 << 20
 MAX_LINE_BYTES = 1 << 20
 MAX_TOML_BYTES = 1 << 22
 
+_NAME_THE_ENCODING = "name its encoding with --encoding"
 _COMPRESSIONS: dict[tuple[bytes, ...], Any] = {
     (b"\x1f\x8b",): gzip,
     (b"\xfd7zXZ\x00",): lzma,
@@ -59,17 +60,36 @@ def blocks(
     source: Source,
     encoding: str | None = None,
     long_lines: bool = False,
-    remedy: str = "name its encoding with --encoding",
+    remedy: str = _NAME_THE_ENCODING,
 ) -> Iterator[bytes]:
     """Valid UTF-8 without byte-order marks, in blocks of whole lines that each end in LF.
 
     A line past `MAX_LINE_BYTES` is refused. With `long_lines` it is cut between characters instead, and only a
     block that does not end in LF shows it. `remedy` is what to do about a file that is read in the wrong encoding.
     """
-    name = name_of(source)
+    raw = _with_lf(_transcoded(decompressed(source), encoding))
+    for _, block in _utf8(raw, name_of(source), encoding, long_lines, remedy):
+        yield _LEADING_MARKS.sub(b"", block) if b"\xef" in block and codecs.BOM_UTF8 in block else block
+
+
+def verbatim_lines(raw: Iterator[bytes], name: str, encoding: str | None, limit: int) -> Iterator[str]:
+    """The lines of `decompressed` blocks, each with its own LF, CRLF or CR. A line past `limit` bytes is refused."""
+    rest = b""
+    for line, block in _utf8(_transcoded(raw, encoding), name, encoding, long_lines=True, remedy=_NAME_THE_ENCODING):
+        lines = (rest + block).splitlines(keepends=True)
+        if len(lines[0]) > limit:
+            raise at_line(name, line, f"the line is longer than the limit of {limit:,} bytes")
+        rest = b"" if block.endswith(b"\n") else lines.pop()
+        yield from map(bytes.decode, lines)
+
+
+def _utf8(
+    raw: Iterator[bytes], name: str, encoding: str | None, long_lines: bool, remedy: str
+) -> Iterator[tuple[int, bytes]]:
+    """Valid blocks, each with the number of its first line."""
     line, warned = 1, False
     try:
-        for block in _whole_lines(_transcoded(_decompressed(source), encoding)):
+        for block in _whole_lines(raw):
             if not long_lines and (not block.endswith(b"\n") or block.find(b"\n") > MAX_LINE_BYTES):
                 raise at_line(name, line, f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes")
             if not long_lines and b"\0" in block:
@@ -85,17 +105,12 @@ def blocks(
                     if not warned:
                         warn(f"{name}, line {where}: not UTF-8, so read as Windows-1252; if that is wrong, {remedy}")
                     block, warned = b"\n".join(map(_as_utf8, block.split(b"\n"))), True
-                if b"\xef" in block and codecs.BOM_UTF8 in block:
-                    block = _LEADING_MARKS.sub(b"", block)
-            yield block
+            yield line, block
             line += count_lines(block)
     except UnicodeError as error:
         seen = error.object[: error.start].count(b"\n") if isinstance(error, UnicodeDecodeError) else 0
         cause = f"the bytes are not {getattr(error, 'encoding', encoding)}; {remedy}"
         raise at_line(name, line + seen, cause) from None
-    except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
-        cause = getattr(error, "strerror", None) or f"the compressed data is cut or damaged ({error})"
-        raise NVersionError(f"{name}: {cause}") from None
 
 
 def _as_utf8(line: bytes) -> bytes:
@@ -116,6 +131,15 @@ class _Rewound(io.RawIOBase):
     def read(self, size: int = -1) -> bytes:
         start = self._start.read(size)
         return start + self._rest.read(size - len(start) if size >= 0 else -1)
+
+
+def decompressed(source: Source) -> Iterator[bytes]:
+    """The bytes of a file or pipe, in blocks."""
+    try:
+        yield from _decompressed(source)
+    except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
+        cause = getattr(error, "strerror", None) or f"the compressed data is cut or damaged ({error})"
+        raise NVersionError(f"{name_of(source)}: {cause}") from None
 
 
 def _decompressed(source: Source) -> Iterator[bytes]:
@@ -163,14 +187,20 @@ def _transcoded(raw: Iterator[bytes], encoding: str | None) -> Iterator[bytes]:
     yield decoder.decode(b"", final=True).encode()
 
 
-def _whole_lines(raw: Iterator[bytes]) -> Iterator[bytes]:
-    rest, after_cr = b"", False
+def _with_lf(raw: Iterator[bytes]) -> Iterator[bytes]:
+    after_cr = False
     for block in filter(None, raw):
         if after_cr:
             block = block.removeprefix(b"\n")
         after_cr = block.endswith(b"\r")
         if b"\r" in block:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        yield block
+
+
+def _whole_lines(raw: Iterator[bytes]) -> Iterator[bytes]:
+    rest = b""
+    for block in raw:
         block = rest + block
         cut = block.rfind(b"\n") + 1
         if not cut and len(block) > MAX_LINE_BYTES:

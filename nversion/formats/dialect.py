@@ -43,6 +43,16 @@ class Dialect:
         return len(self.columns or CONLL_CELLS)
 
     @property
+    def is_conllu(self) -> bool:
+        """In the ten standard columns."""
+        return self.format == CONLLU and not self.columns
+
+    @property
+    def has_comments(self) -> bool:
+        """In Malt-Tab, a line that starts with `#` is a word."""
+        return self.format != MALT_TAB
+
+    @property
     def is_ragged(self) -> bool:
         """CoNLL-2009 has one more column for each predicate of the sentence. They count as part of its last cell."""
         return self.format == CONLL_2009
@@ -61,7 +71,7 @@ class Dialect:
     @property
     def scanner_layout(self) -> tuple[int, int, int, bool, bool]:
         """The arguments of `_table.scan` that describe a line."""
-        return self.full_width, self.places.get("id", -1), self.places["form"], self.format != MALT_TAB, self.is_ragged
+        return self.full_width, self.places.get("id", -1), self.places["form"], self.has_comments, self.is_ragged
 
     @property
     def declaration(self) -> str:
@@ -75,7 +85,7 @@ class Dialect:
         cells = line.split("\t")
         if self.spreadsheet:
             cells = [unquoted(cell) for cell in cells]
-        if self.format != MALT_TAB and cells[0].lstrip(" ").startswith("#"):
+        if self.has_comments and cells[0].lstrip(" ").startswith("#"):
             if self.declaration and self.width < self.full_width and DECLARATION.match(line):
                 return self.declaration
             comment = "\t".join(cells).lstrip(" ")

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from nversion.corpus.column import BLANK
-from nversion.formats.dialect import MALT_TAB
 from nversion.formats.scanned_chunk import ScannedChunk
 
 
@@ -35,7 +34,7 @@ def multiwords(scanned: ScannedChunk) -> dict[int, Multiword]:
 
 def matching_lines(scanned: ScannedChunk, pattern: re.Pattern[bytes]) -> Iterator[tuple[int, re.Match[bytes]]]:
     """The matching lines of sound sentences, each with the word that follows it. The pattern starts with LF."""
-    if scanned.dialect.format == MALT_TAB:
+    if not scanned.dialect.has_comments:
         return
     lines = list(pattern.finditer(b"\n" + scanned.data))
     if not lines or not len(scanned.lines):

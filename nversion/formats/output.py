@@ -26,6 +26,12 @@ COMPRESSED_SUFFIXES = tuple(_COMPRESSORS)
 PARTIAL_SUFFIX = ".partial"
 
 
+def suffix_of(path: str | os.PathLike[str]) -> str:
+    """The suffix that tells the format, in lower case: `.csv` for `a.CSV.gz`."""
+    name = Path(path)
+    return (Path(name.stem) if name.suffix in COMPRESSED_SUFFIXES else name).suffix.lower()
+
+
 @contextmanager
 def writing(target: Target, compress: bool = True) -> Iterator[IO[bytes]]:
     """Open standard output (None or `-`), or a file that takes the target's place only if the block ends well.

@@ -14,6 +14,8 @@ from nversion.formats.dialect import Dialect
 from nversion.formats.scanned_chunk import ScannedChunk
 
 MAX_SENTENCE_BYTES = 1 << 24
+# How the warning about something bad starts.
+SKIPPED = "skipped a"
 
 _BLANK_LINE = re.compile(rb"\n[ \t]*\n")
 
@@ -26,11 +28,11 @@ class ReadOptions:
     encoding: str | None = None
     skip_bad: bool = False
 
-    def refuse(self, fault: NVersionError) -> None:
-        """Stop at a bad sentence, or report it and go on."""
+    def refuse(self, fault: NVersionError, unit: str = "sentence") -> None:
+        """Stop at a bad sentence or row, or report it and go on."""
         if not self.skip_bad:
             raise fault
-        self.report(f"skipped a sentence: {fault}")
+        self.report(f"{SKIPPED} {unit}: {fault}")
 
     def report(self, message: str) -> None:
         warn(message)

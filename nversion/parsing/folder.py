@@ -4,79 +4,105 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import astuple
 from pathlib import Path
+from typing import NamedTuple
 
 from nversion.errors import NVersionError, warn
-from nversion.formats.output import COMPRESSED_SUFFIXES, PARTIAL_SUFFIX, writing
+from nversion.formats.conversion import SUFFIXES
+from nversion.formats.dialect import CONLLU
+from nversion.formats.output import COMPRESSED_SUFFIXES, PARTIAL_SUFFIX, suffix_of, writing
+from nversion.formats.tables.writers import PARQUET, TABLE_FORMATS
 from nversion.model.file import fingerprint
 from nversion.parallel.workers import Workers
-from nversion.parsing.job import ParseJob
 from nversion.parsing.results import Tally
-from nversion.parsing.streaming import InputOptions, parse_files, write_file
+from nversion.parsing.shards import ShardParser
+from nversion.parsing.streaming import Input, InputOptions, parse_files, write_output
 
 JOURNAL = ".nversion-done"
 
 _LEFT_OVER = re.compile(rf"\..*\.[0-9a-f]{{8}}{re.escape(PARTIAL_SUFFIX)}")
 
 
-def files_in(inputs: Sequence[Path], output: Path | None = None) -> list[tuple[Path, Path]]:
-    """Each file, and its name within the folder that was given. Hidden files and the `output` folder are left out."""
+class FoundFile(NamedTuple):
+    """`name` is the path within the folder that was given."""
+
+    path: Path
+    name: Path
+
+
+def files_in(inputs: Sequence[Path], output: Path | None = None) -> list[FoundFile]:
+    """Hidden files and the `output` folder are left out."""
     if found := list(_walk(inputs, output)):
         return found
     raise NVersionError(f"{', '.join(map(str, inputs))}: there is no file to parse")
 
 
-def _walk(inputs: Sequence[Path], output: Path | None) -> Iterator[tuple[Path, Path]]:
+def _walk(inputs: Sequence[Path], output: Path | None) -> Iterator[FoundFile]:
     for given in inputs:
         if not given.is_dir():
-            yield given, Path(given.name)
+            yield FoundFile(given, Path(given.name))
             continue
         for root, folders, files in os.walk(given, onerror=_raise):
             is_output = (name for name in folders if output and Path(root, name).resolve() == output.resolve())
             folders[:] = sorted({name for name in folders if not name.startswith(".")} - set(is_output))
             for path in (Path(root, name) for name in sorted(files) if not name.startswith(".")):
-                yield path, path.relative_to(given)
+                yield FoundFile(path, path.relative_to(given))
 
 
 def parse_into(
-    job: ParseJob, input_options: InputOptions, inputs: Sequence[Path], folder: Path, workers: Workers
+    parser: ShardParser, input_options: InputOptions, inputs: Sequence[Path], folder: Path, workers: Workers
 ) -> Tally:
     """A file is done if the journal has it, for this model and these options, and neither end has changed since."""
-    sources: dict[Path, Path] = {}
-    for source, name in files_in(inputs, folder):
-        target = folder / (_as_conllu(name) if input_options.text or input_options.lines else name)
-        if sources.setdefault(target, source) != source:
-            raise NVersionError(f"{sources[target]} and {source} would both be written to {target}; rename one")
-    if input_options.text or input_options.lines:
-        # An earlier run's output, beside the text that it came from, is no text to parse.
-        written = {target.resolve() for target in sources}
-        sources = {target: source for target, source in sources.items() if source.resolve() not in written}
-    _prepare({folder, *(target.parent for target in sources)})
-    journal, signature = folder / JOURNAL, _signature(job, input_options)
-    done = set(journal.read_text("ascii", "replace").splitlines()) if journal.exists() else set()
-    left = {
-        target: source for target, source in sources.items() if _entry(signature, folder, source, target) not in done
-    }
-    if len(left) < len(sources):
-        warn(f"{len(sources) - len(left):,} of {len(sources):,} files were done by an earlier run")
+    journal = folder / JOURNAL
+    done = set(journal.read_text("ascii", "replace").splitlines()) if journal.is_file() else set()
+    files = _files_by_target(parser.to, input_options, files_in(inputs, folder), folder, done)
+    _prepare({folder, *(target.parent for target in files)})
+    signature = _signature(parser, input_options)
+    left = {target: file for target, file in files.items() if _entry(signature, folder, file.path, target) not in done}
+    if len(left) < len(files):
+        warn(f"{len(files) - len(left):,} of {len(files):,} files were done by an earlier run")
     tally = Tally()
-    with closing(parse_files(job, input_options, ((source, None) for source in left.values()), workers)) as results:
-        for target, source in left.items():
-            with writing(target) as file:
-                tally += write_file(results, file.write)
-            with journal.open("a", encoding="ascii") as file:
+    pending = [Input(file.path, file.name.as_posix()) for file in left.values()]
+    with closing(parse_files(parser, input_options, pending, workers)) as results:
+        for (target, file), given in zip(left.items(), pending, strict=True):
+            with writing(target) as output:
+                tally += write_output(results, [given], input_options, parser.to, output)
+            with journal.open("a", encoding="ascii") as lines:
                 # The line break comes first, in case the last run was cut off in the middle of a line.
-                file.write("\n" + _entry(signature, folder, source, target))
+                lines.write("\n" + _entry(signature, folder, file.path, target))
     return tally
 
 
-def _signature(job: ParseJob, input_options: InputOptions) -> str:
-    flags = job.only, job.keep_arcs, job.explain, job.confidence, astuple(input_options)
+def _files_by_target(
+    to: str | None, input_options: InputOptions, files: Sequence[FoundFile], folder: Path, done: Collection[str]
+) -> dict[Path, FoundFile]:
+    """Outputs may go beside their inputs, and what an earlier run left there is then no input."""
+    targets = {file: folder / (file.name if to is None else _renamed(file.name, to, input_options)) for file in files}
+    # Treebanks may be parsed in place, which loses nothing.
+    if input_options.text or to in TABLE_FORMATS:
+        names = {target.resolve(): target.relative_to(folder).as_posix() for target in targets.values()}
+        journalled = {entry.partition('", "')[0] + '"' for entry in done}
+        for file in files:
+            if (name := names.get(file.path.resolve())) is not None:
+                if "[" + json.dumps(name) not in journalled and not (input_options.is_plain_text and to == CONLLU):
+                    raise NVersionError(f"{file.path} is an input, and would be written over; name another folder")
+                targets.pop(file, None)
+    by_target: dict[Path, FoundFile] = {}
+    for file, target in targets.items():
+        if (other := by_target.setdefault(target, file)).path != file.path:
+            raise NVersionError(f"{other.path} and {file.path} would both be written to {target}; rename one")
+    return by_target
+
+
+def _signature(parser: ShardParser, input_options: InputOptions) -> str:
+    job = parser.job
+    flags = job.only, job.keep_arcs, job.explain, job.confidence, parser.to, parser.blank_deps
+    reading = astuple(input_options), astuple(parser.text_options)
     routing = [[rule.table, rule.budget] for rule in job.rules], list(job.overrides.items())
-    return hashlib.sha256(json.dumps([fingerprint(job.model), flags, routing]).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps([fingerprint(job.model), flags, reading, routing]).encode()).hexdigest()[:16]
 
 
 def _entry(signature: str, folder: Path, source: Path, target: Path) -> str:
@@ -100,9 +126,15 @@ def _prepare(folders: set[Path]) -> None:
                 path.unlink()
 
 
-def _as_conllu(name: Path) -> Path:
+def _renamed(name: Path, to: str, input_options: InputOptions) -> Path:
+    """With the output's suffix in place of the input's, and compressed as that was. Parquet compresses itself."""
     packing = name.suffix if name.suffix in COMPRESSED_SUFFIXES else ""
-    return name.with_name(name.name.removesuffix(packing).removesuffix(".txt") + ".conllu" + packing)
+    stem = name.name.removesuffix(packing)
+    if input_options.is_plain_text:
+        stem = stem.removesuffix(".txt")
+    elif suffix_of(name) in (*SUFFIXES, ".conllup", ".json", ".tsv", ".txt"):
+        stem = Path(stem).stem
+    return name.with_name(f"{stem}.{to}{'' if to == PARQUET else packing}")
 
 
 def _raise(error: OSError) -> None:

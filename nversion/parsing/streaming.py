@@ -1,99 +1,134 @@
 """Parsing files of any size, a shard at a time."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import IO
 
 from nversion import progress
-from nversion.errors import NVersionError, warn
+from nversion.errors import warn
 from nversion.formats.alignment import AlignedReader
 from nversion.formats.decoding import Source, name_of
-from nversion.formats.reader import STRICT, Chunk, ReadOptions, chunks
-from nversion.model.trained import TrainedModel
+from nversion.formats.documents.reader import DocumentBatch, read_documents
+from nversion.formats.documents.records import Fields
+from nversion.formats.output import suffix_of
+from nversion.formats.reader import SKIPPED, STRICT, Chunk, ReadOptions, chunks
+from nversion.formats.tables.writers import TABLE_FORMATS, TABLE_SUFFIXES, table_writer
 from nversion.parallel import heap
 from nversion.parallel.workers import Workers
-from nversion.parsing.job import ParseJob, Shard
-from nversion.parsing.results import ParsedShard, Tally
-from nversion.text.any_tokenizer import AnyTokenizer
+from nversion.parsing.results import Tally
+from nversion.parsing.shards import ParsedShard, Shard, ShardParser, tokenizer_of
 
 _SHARDS_BETWEEN_TRIMS = 16
 
 
 @dataclass(frozen=True)
 class InputOptions:
-    """How files are read: as treebanks, or as running `text`, perhaps with one sentence on each of its `lines`."""
+    """How files are read: as treebanks, or as `text`, which is a whole file or is in the `fields` of its rows."""
 
     read_options: ReadOptions = STRICT
     text: bool = False
-    lines: bool = False
+    fields: Fields | None = None
 
-    def chunks(self, model: TrainedModel, source: Source) -> Iterator[Chunk]:
-        if self.text or self.lines:
-            return tokenizer_of(model).chunks(source, self.read_options.encoding, self.lines)
-        return chunks(source, self.read_options)
-
-
-def tokenizer_of(model: TrainedModel) -> AnyTokenizer:
-    if model.tokenizer is None:
-        raise NVersionError("the model has no tokenizer or tagger, so it cannot read plain text; train one with --text")
-    return model.tokenizer
+    @property
+    def is_plain_text(self) -> bool:
+        return self.text and self.fields is None
 
 
-def cut_shards(
-    pieces: Iterable[Chunk], name: str, external: Source | None, read_options: ReadOptions
-) -> Iterator[Shard]:
-    """`name` is that of the input, with which the `external` file must line up."""
-    if external is None:
-        yield from map(Shard, pieces)
-        return
-    aligned_reader = AlignedReader(external, replace(read_options, format=None))
-    for chunk in pieces:
-        scanned = chunk.scan(read_options)
-        yield Shard(scanned, aligned_reader.trees_for(scanned))
-    aligned_reader.finish(name)
+@dataclass(frozen=True)
+class Input:
+    """A file to parse, perhaps with `external` trees. If it `shares_output`, its `name` keeps its ids apart."""
+
+    source: Source
+    name: str | None
+    external: Source | None = None
+    shares_output: bool = False
+
+    @property
+    def document_id(self) -> str | None:
+        """The name as text, which that of a file need not be."""
+        return None if self.name is None else self.name.encode(errors="backslashreplace").decode()
 
 
 def parse_files(
-    job: ParseJob, input_options: InputOptions, files: Iterable[tuple[Source, Source | None]], workers: Workers
+    parser: ShardParser, input_options: InputOptions, inputs: Iterable[Input], workers: Workers
 ) -> Generator[ParsedShard | None, None, None]:
-    """The parsed shards of each input, which may come with external trees, and then None. Workers never pause."""
+    """The parsed shards of each input, and then None. Workers never pause."""
 
-    def items() -> Iterator[Shard | None]:
-        for source, external in files:
-            yield from cut_shards(
-                input_options.chunks(job.model, source), name_of(source), external, input_options.read_options
-            )
+    def items() -> Iterator[Shard | DocumentBatch | None]:
+        for given in inputs:
+            yield from _shards(parser, input_options, given)
             yield None
 
+    told: set[str] = set()
     with progress.task("words parsed") as advance:
-        for number, parsed in enumerate(give_warnings(workers.stream(_parse, job, items())), 1):
+        for number, parsed in enumerate(workers.stream(ShardParser.parse, parser, items()), 1):
             if number % _SHARDS_BETWEEN_TRIMS == 0:
                 heap.trim()
-            advance(parsed.tally.words if parsed else 0)
+            if parsed is not None:
+                give_warnings(parsed.notes, told)
+                advance(parsed.tally.words)
             yield parsed
 
 
-def give_warnings(results: Iterable[ParsedShard | None]) -> Iterator[ParsedShard | None]:
-    """Give the workers' warnings. One that the shard before gave is not repeated."""
-    before: tuple[str, ...] = ()
-    for parsed in results:
-        if parsed is not None:
-            for note in parsed.notes:
-                if note not in before:
-                    warn(note)
-            before = parsed.notes
-        yield parsed
+def give_warnings(notes: Iterable[str], told: set[str]) -> None:
+    """Give each of the workers' warnings once. There is no end to those about bad sentences, so they are not kept."""
+    for note in notes:
+        if note not in told:
+            warn(note)
+        if not note.startswith(SKIPPED):
+            told.add(note)
 
 
-def write_file(results: Iterator[ParsedShard | None], write: Callable[[bytes], object]) -> Tally:
-    """Write shards up to the end of one input."""
-    tally, ending = Tally(), b"\n\n"
-    while (parsed := next(results)) is not None:
-        write(parsed.data)
-        tally, ending = tally + parsed.tally, parsed.data[-2:]
-    if ending != b"\n\n":
-        write(b"\n")
+def _shards(parser: ShardParser, input_options: InputOptions, given: Input) -> Iterator[Shard | DocumentBatch]:
+    read_options = input_options.read_options
+    shared_id = given.document_id if given.shares_output else None
+    if not input_options.text:
+        return _with_external(map(Shard, chunks(given.source, read_options)), given, read_options)
+    tokenizer = tokenizer_of(parser.job.model)
+    if input_options.fields is not None:
+        return read_documents(given.source, input_options.fields, read_options, f"{shared_id}:" if shared_id else "")
+    if suffix_of(name_of(given.source)) in (*TABLE_SUFFIXES, ".tsv"):
+        warn(f"{name_of(given.source)}: read as plain text; to parse one field of each row, name it with --field")
+    parts = tokenizer.read(given.source, read_options.encoding, parser.text_options, shared_id)
+    return _with_external((Shard(part.chunk, spans=part.word_spans) for part in parts), given, read_options)
+
+
+def _with_external(shards: Iterator[Shard], given: Input, read_options: ReadOptions) -> Iterator[Shard]:
+    """With the other tool's trees, if there are any. Its file must line up with the input."""
+    if given.external is None:
+        yield from shards
+        return
+    aligned_reader = AlignedReader(given.external, replace(read_options, format=None))
+    for shard in shards:
+        scanned = shard.chunk.scan(read_options) if isinstance(shard.chunk, Chunk) else shard.chunk
+        yield Shard(scanned, aligned_reader.trees_for(scanned), shard.spans)
+    aligned_reader.finish(name_of(given.source))
+
+
+def write_output(
+    results: Iterator[ParsedShard | None],
+    inputs: Sequence[Input],
+    input_options: InputOptions,
+    to: str | None,
+    file: IO[bytes],
+) -> Tally:
+    """Write the shards of these inputs, which come next in `results`, to one file."""
+    tables = table_writer(to, file) if to in TABLE_FORMATS else None
+    tally = Tally()
+    for given in inputs:
+        if tables is not None:
+            tables.start_input(given.document_id if input_options.text or given.shares_output else None)
+        ending = b"\n\n"
+        while (parsed := next(results)) is not None:
+            tally += parsed.tally
+            for part in parsed.parts:
+                if isinstance(part, bytes):
+                    file.write(part)
+                    ending = part[-2:]
+                elif tables is not None:
+                    tables.write(part)
+        if ending != b"\n\n":
+            file.write(b"\n")
+    if tables is not None:
+        tables.finish()
     return tally
-
-
-def _parse(job: ParseJob, shard: Shard | None) -> ParsedShard | None:
-    return None if shard is None else job.parse_shard(shard)

@@ -1,0 +1,1 @@
+"""Writing parsed words as tables: CSV, JSONL and Parquet."""
