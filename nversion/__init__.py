@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from nversion.api.documents import Document, Documents
     from nversion.api.model import Model, load
     from nversion.api.sentences import Sentence
     from nversion.api.training import train
@@ -15,11 +16,13 @@ if TYPE_CHECKING:
     from nversion.parsers.version import Version
     from nversion.scoring.evaluation import evaluate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Batch",
     "Combined",
     "Combiner",
+    "Document",
+    "Documents",
     "Model",
     "NVersionError",
     "NVersionWarning",
@@ -34,6 +37,7 @@ __all__ = [
 
 # Each name is imported when it is first used, so that the command line starts quickly.
 _HOMES = {
+    "api.documents": ("Document", "Documents"),
     "api.model": ("Model", "load"),
     "api.sentences": ("Sentence",),
     "api.training": ("train",),

@@ -11,6 +11,7 @@ import shutil
 import sys
 import tomllib
 from dataclasses import fields
+from importlib import import_module
 from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
@@ -39,6 +40,15 @@ FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 # Lines that set up a machine, or run its other programs, are not run. Nor are those that need an encoder or a cluster.
 OTHER_PROGRAMS = {".", "cd", "dask", "export", "git", "pip", "pytest", "python", "python3", "source"}
 OUT_OF_REACH = re.compile("neural|--scheduler")
+# What in an example shows that it needs an optional package.
+OPTIONAL = {
+    "spacy": "spacy",
+    "parquet": "pyarrow",
+    "to_arrow": "pyarrow",
+    "pandas": "pandas",
+    "duckdb": "duckdb",
+    "--recipe compact": "torch",
+}
 
 TEST = sample.TEST.read_text("utf-8")
 TRAIN = "\n\n".join(sample.TRAIN.read_text("utf-8").split("\n\n")[:80]) + "\n\n"
@@ -128,19 +138,23 @@ def test_examples_run(page, stock_model, run, tmp_path, monkeypatch):
     # This is no address, so a download that missed the cache would be refused before it began.
     monkeypatch.setenv("NVERSION_UD_MIRROR", "nowhere")
     lay_out("".join(code for _, code in blocks(page, "sh", "python")), stock_model)
-    names = {}
+    names, lacking = {}, set()
     for language, code in blocks(page, "sh", "python", "toml"):
-        if language == "sh":
+        if missing := {module for sign, module in OPTIONAL.items() if sign in code and not find_spec(module)}:
+            lacking |= missing
+        elif language == "sh":
             for commands in pipelines(code):
                 run_pipeline(commands, run, monkeypatch)
         elif language == "toml":
             if named := re.match(r"# (\S+\.toml)\n", code):
                 Path(named[1]).write_text(code, "utf-8")
-        elif "import spacy" not in code:
+        else:
+            if "import spacy" in code:
+                # Only an installed package has its entry point, which test_packaging.py tries.
+                import_module("nversion.api.spacy_component")
             exec(compile(code, page.name, "exec"), names)
-        elif find_spec("spacy"):
-            # Only an installed package has its entry point, which test_packaging.py tries.
-            exec(compile("import nversion.api.spacy_component\n" + code, page.name, "exec"), names)
+    if lacking:
+        pytest.skip(f"some examples need {', '.join(sorted(lacking))}")
 
 
 def check_specialists(recipe, *files):

@@ -43,12 +43,15 @@ Resampling = Annotated[int, typer.Option("--seed", min=0, help="Seeds the resamp
 
 class _TextFlags(TypedDict):
     encoding: Annotated[str | None, typer.Option("--encoding", help="The input's encoding. Default: UTF-8 or UTF-16.")]
-    skip_bad: Annotated[bool, typer.Option("--skip-bad", help="Report each bad sentence and go on.")]
+    skip_bad: Annotated[bool, typer.Option("--skip-bad", help="Report each bad sentence or row, and go on.")]
 
 
 class ReadFlags(_TextFlags):
     format: Annotated[
-        str | None, typer.Option("--format", help="conllu, conllx or malt-tab. Default: told from the content.")
+        str | None,
+        typer.Option(
+            "--format", help="conllu, conllx, malt-tab, corenlp or conll2009. Default: told from the content."
+        ),
     ]
 
 
@@ -56,7 +59,10 @@ class PennReadFlags(_TextFlags):
     """For the commands that also read Penn trees."""
 
     format: Annotated[
-        str | None, typer.Option("--format", help="conllu, conllx, malt-tab or penn. Default: told from the content.")
+        str | None,
+        typer.Option(
+            "--format", help="conllu, conllx, malt-tab, corenlp, conll2009 or penn. Default: told from the content."
+        ),
     ]
 
 
