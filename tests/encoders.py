@@ -48,6 +48,7 @@ def forget_vectors(monkeypatch, recent_bytes=1 << 20):
 
 def record_encoding(monkeypatch):
     """A list that gains each sentence that goes through the encoder."""
+    tiny_encoder()
     from nversion.parsers.encoder._transformer import Transformer
 
     seen, encode = [], Transformer.encode
@@ -56,6 +57,7 @@ def record_encoding(monkeypatch):
 
 
 def use_precision(monkeypatch, precision):
+    tiny_encoder()
     from nversion.parsers.encoder import _hardware
 
     if precision not in _hardware.precisions():

@@ -71,6 +71,14 @@ class VersionSettings:
         """Whether `train` reads `VersionTask.silver`. Other systems are taught by training them in the usual way."""
         return False
 
+    @property
+    def learns_from_silver(self) -> bool:
+        """A reviser would have no held-out trees to revise there, and a slow system would take too long."""
+        return self.schedules_silver or (self.revises is None and not self.trains_once)
+
+    def check_installed(self) -> None:
+        """Refuse, before any long work, to train without a package that the system needs."""
+
     def weakened(self) -> "VersionSettings":
         """A quick parser whose mistakes on its own training data a reviser can learn from."""
         return replace(self, epochs=1)

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from nversion.arrays import Ints, Mask
+from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
@@ -19,9 +20,13 @@ from nversion.parsers.catalog import train_version
 from nversion.parsers.settings import VersionSettings, VersionTask
 from nversion.parsers.version import Version
 from nversion.routing.rules import GENERAL
+from nversion.training.checkpoints import NO_CHECKPOINTS, Checkpoints
+from nversion.training.tagger import without_tags
 
 # A version that trains once leaves out about one sentence in so many.
 _ONE_IN = 20
+# The passes of a linear parser whose silver sentences are at least so many times its gold ones.
+_TAUGHT_EPOCHS, _MOSTLY_SILVER = 4, 2
 
 Fitted = tuple[Version | None, Trees | None]
 
@@ -50,7 +55,8 @@ class Jackknife:
     """`parses` starts with the trees of the versions that we do not train, and ends with every version's.
 
     The trees are for the whole treebank, and are valid at least in the held sentences. `generals` has each fold's
-    fold model for the general parser.
+    fold model for the general parser. Every model of a version that can learn from `silver` gets all of it, and no
+    silver sentence is ever held out. `gold_tags` is for a general version that is also the tagger.
     """
 
     settings: Mapping[str, VersionSettings]
@@ -59,6 +65,9 @@ class Jackknife:
     folds: Folds
     seed: int
     parses: dict[str, Trees]
+    silver: Treebank | None = None
+    gold_tags: Batch | None = None
+    checkpoints: Checkpoints = NO_CHECKPOINTS
     finals: dict[str, Version] = field(default_factory=dict)
     generals: dict[int, Version] = field(default_factory=dict)
     _guides: dict[str, Trees] = field(default_factory=dict)
@@ -111,21 +120,24 @@ class Jackknife:
         """By fold, with the final version under None."""
         settings = self.settings[name]
         folds, held = self.folds.of_sentence, self.folds.held
-        task = replace(self._task(name), threads=threads)
+        task = replace(self._task(name), threads=threads, silver=self.silver if settings.learns_from_silver else None)
+        is_slow = settings.trains_once or task.silver is not None
+        fit = partial(_fit, settings, checkpoints=self.checkpoints if is_slow else NO_CHECKPOINTS)
         guide = self.parses.get(settings.revises or "")
         if settings.trains_once and held.any() and not everywhere:
-            return {None: partial(_fit, settings, task, ~held, held, guide, keep=True)}
+            return {None: partial(fit, task, ~held, held, guide, keep=True)}
         jobs: dict[int | None, Callable[[], Fitted]] = {}
         if finals:
-            jobs[None] = partial(_fit, settings, task, folds >= 0, folds < 0, None, keep=True)
+            jobs[None] = partial(fit, task, folds >= 0, folds < 0, None, keep=True)
         for fold in np.unique(folds if everywhere else folds[held]).tolist():
             own = replace(task, name=f"{name}, fold {fold + 1}")
-            jobs[fold] = partial(_fit, settings, own, folds != fold, folds == fold, guide, keep=name == GENERAL)
+            jobs[fold] = partial(fit, own, folds != fold, folds == fold, guide, keep=name == GENERAL)
         return jobs
 
     def _task(self, name: str) -> VersionTask:
         seed = (self.seed + zlib.crc32(name.encode())) % 2**30
-        return VersionTask(self.treebank, self.scheme, name, seed, self._guides.get(name))
+        gold_tags = self.gold_tags if name == GENERAL else None
+        return VersionTask(self.treebank, self.scheme, name, seed, self._guides.get(name), gold_tags=gold_tags)
 
     def _store(self, name: str, fold: int | None, version: Version | None, trees: Trees | None) -> None:
         if version is not None and fold is None:
@@ -144,13 +156,43 @@ class Jackknife:
 
 
 def _fit(
-    settings: VersionSettings, task: VersionTask, learned: Mask, parsed: Mask, guide: Trees | None, keep: bool = False
+    settings: VersionSettings,
+    task: VersionTask,
+    learned: Mask,
+    parsed: Mask,
+    guide: Trees | None,
+    keep: bool = False,
+    checkpoints: Checkpoints = NO_CHECKPOINTS,
 ) -> Fitted:
     """Train on some sentences and parse others, for which `guide` has the trees to revise."""
     batch = task.treebank.batch
-    own_guide = None if task.guide is None else task.guide.take(batch.words_of(learned))
-    version = train_version(settings, replace(task, treebank=task.treebank.select(learned), guide=own_guide))
+    own_task = replace(
+        task,
+        treebank=task.treebank.select(learned),
+        guide=None if task.guide is None else task.guide.take(batch.words_of(learned)),
+        gold_tags=None if task.gold_tags is None else task.gold_tags.select(learned),
+    )
+    inputs = settings, replace(own_task, threads=1)
+    checkpoint = checkpoints.file("state", *inputs) if settings.trains_once else None
+    version = checkpoints.trained(partial(_train, settings, replace(own_task, checkpoint=checkpoint)), *inputs)
+    if checkpoint is not None:
+        checkpoint.unlink(missing_ok=True)
     trees = None
     if parsed.any():
-        trees = version.parse(batch.select(parsed), None, None if guide is None else guide.take(batch.words_of(parsed)))
+        unseen = batch.select(parsed) if task.gold_tags is None else without_tags(batch.select(parsed))
+        trees = version.parse(unseen, None, None if guide is None else guide.take(batch.words_of(parsed)))
     return version if keep else None, trees
+
+
+def _train(settings: VersionSettings, task: VersionTask) -> Version:
+    """A linear parser takes silver and gold as one treebank, which beats going on from the one to the other."""
+    if task.silver is None or settings.schedules_silver:
+        return train_version(settings, task)
+    if settings.epochs is None and task.silver.batch.n_words >= _MOSTLY_SILVER * task.treebank.batch.n_words:
+        settings = replace(settings, epochs=_TAUGHT_EPOCHS)
+    # The counts tell a parser how large its treebank is.
+    counts = task.scheme.counts + Scheme.learn(task.silver.trees, task.silver.batch.offsets).counts
+    both = Treebank.join([task.treebank, task.silver])
+    return train_version(
+        settings, replace(task, treebank=both, scheme=replace(task.scheme, counts=counts), silver=None)
+    )

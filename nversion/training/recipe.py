@@ -25,7 +25,7 @@ class TrainingSettings:
 
     folds: int = 5
     held_out: int | None = None
-    tagger: Literal["linear", "encoder"] | None = None
+    tagger: Literal["linear", "encoder", "compact"] | None = None
 
     def __post_init__(self) -> None:
         check_range("folds", self.folds, 2, 20)

@@ -1,0 +1,153 @@
+"""Gathering silver sentences for `nversion.train`. It stands here because a teacher parses and its pupil trains."""
+
+import gzip
+import os
+import zlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from nversion import progress
+from nversion.errors import NVersionError, warn
+from nversion.formats.conversion import SUFFIXES
+from nversion.formats.decoding import Source, name_of
+from nversion.formats.output import COMPRESSED_SUFFIXES
+from nversion.formats.reader import Chunk, ReadOptions, chunks, read
+from nversion.formats.scanned_chunk import ScannedChunk
+from nversion.formats.treebanks import sound_chunks
+from nversion.model.file import fingerprint
+from nversion.model.trained import TrainedModel
+from nversion.model.training_report import Fingerprints
+from nversion.parallel.workers import Workers
+from nversion.parsing.folder import files_in
+from nversion.parsing.job import ParseJob, Shard
+from nversion.text.any_tokenizer import TextOptions
+from nversion.training.checkpoints import Checkpoints, save
+from nversion.training.data import TrainingData
+from nversion.training.silver import Silver, SilverCollector
+
+_TABLES = (".csv", ".tsv", ".jsonl", ".ndjson", ".json", ".parquet")
+
+
+class _Piece(NamedTuple):
+    """A chunk of raw text, the checkpoint of its parse, and whether that has been read into the chunk."""
+
+    chunk: Chunk
+    file: Path | None
+    is_parsed: bool
+
+
+@dataclass(frozen=True, eq=False)
+class SilverSources:
+    """`raw` is for the `teacher` to parse, and `parsed` has trees already. Either may name folders."""
+
+    teacher: TrainedModel | None
+    raw: Sequence[Source]
+    parsed: Sequence[Source]
+    text_options: TextOptions
+    read_options: ReadOptions
+    workers: Workers
+    checkpoints: Checkpoints
+
+    def __post_init__(self) -> None:
+        if self.teacher is None and self.raw:
+            raise NVersionError("--raw needs a --teacher to parse it; for files that have trees, use --silver")
+        if self.teacher is not None and not self.raw:
+            raise NVersionError("--teacher needs text to parse; give it with --raw")
+
+    def gather(self, data: TrainingData, dev: TrainingData | None, seed: int) -> Silver:
+        """All that can be refused quickly is refused before the teacher starts."""
+        raw = _files(self.raw)
+        parsed = _files(self.parsed)
+        collector = SilverCollector(data.treebank, None if dev is None else dev.treebank)
+        if self.teacher is not None:
+            _check_raw(self.teacher, raw)
+            scheme = self.teacher.scheme
+            counts = dict(zip(scheme.names, scheme.counts.sum(axis=0).tolist(), strict=True))
+            collector.check_labels("the teacher", Counter(counts))
+        if parsed:
+            with progress.task("silver words read") as advance:
+                for source in parsed:
+                    sound = sound_chunks(read(source, self.read_options), self.read_options, partial=True)
+                    collector.add(name_of(source), sound, advance)
+        if self.teacher is not None:
+            job = ParseJob(model=self.teacher, skip_bad=self.read_options.skip_bad)
+            signature = fingerprint(self.teacher)
+            with progress.task("words parsed by the teacher") as advance:
+                for source in raw:
+                    collector.add(name_of(source), self._parse(job, signature, source), advance)
+        names = tuple(Path(name_of(source)).name for source in (*self.raw, *self.parsed))
+        teacher_saw = Fingerprints.none() if self.teacher is None else self.teacher.trained_on
+        return Silver(names, collector.finish(names, seed), teacher_saw, all_by_teacher=not parsed)
+
+    def _parse(self, job: ParseJob, signature: str, source: Source) -> Iterator[ScannedChunk]:
+        pieces = (self._piece(chunk, signature) for chunk in self._chunks(job.model, source))
+        told: set[str] = set()
+        for piece, notes in self.workers.stream(_parse_piece, job, pieces):
+            for note in notes:
+                if note not in told:
+                    warn(note)
+            told.update(notes)
+            if piece.file is not None and not piece.is_parsed:
+                save(piece.file, gzip.compress(piece.chunk.data, 3))
+            yield piece.chunk.scan(_Silent(skip_bad=self.read_options.skip_bad))
+
+    def _chunks(self, teacher: TrainedModel, source: Source) -> Iterator[Chunk]:
+        if _suffix(source) in SUFFIXES:
+            return chunks(source, self.read_options)
+        assert teacher.tokenizer is not None
+        return teacher.tokenizer.chunks(source, self.read_options.encoding, self.text_options)
+
+    def _piece(self, chunk: Chunk, signature: str) -> _Piece:
+        file = self.checkpoints.file("conll.gz", signature, chunk.dialect, chunk.data)
+        if file is not None and file.exists():
+            try:
+                return _Piece(replace(chunk, data=gzip.decompress(file.read_bytes())), file, is_parsed=True)
+            except (gzip.BadGzipFile, EOFError, zlib.error):
+                warn(f"{file}: the checkpoint is damaged, so its text is parsed again")
+        return _Piece(chunk, file, is_parsed=False)
+
+
+class _Silent(ReadOptions):
+    """For the teacher's output, in which the bad sentences that it has reported still stand."""
+
+    def report(self, message: str) -> None:
+        pass
+
+
+def _parse_piece(job: ParseJob, piece: _Piece) -> tuple[_Piece, tuple[str, ...]]:
+    if piece.is_parsed:
+        return piece, ()
+    parsed = job.parse_shard(Shard(piece.chunk))
+    return piece._replace(chunk=replace(piece.chunk, data=parsed.data)), parsed.notes
+
+
+def _files(sources: Sequence[Source]) -> list[Source]:
+    found: list[Source] = []
+    for source in sources:
+        if not isinstance(source, str | os.PathLike) or os.fspath(source) == "-":
+            found.append(source)
+        elif Path(source).exists():
+            found += [path for path, _ in files_in([Path(source)])]
+        else:
+            raise NVersionError(f"{os.fspath(source)}: No such file or directory")
+    return found
+
+
+def _check_raw(teacher: TrainedModel, sources: Sequence[Source]) -> None:
+    if teacher.needs_external_trees:
+        raise NVersionError("the teacher corrects another tool's trees; run `parse --base`, and give that to --silver")
+    for source in sources:
+        if _suffix(source) in _TABLES:
+            remedy = "run `nversion parse --field NAME --to conllu` with the teacher, and give that to --silver"
+            raise NVersionError(f"{name_of(source)}: --raw does not read tables; {remedy}")
+        if _suffix(source) not in SUFFIXES and teacher.tokenizer is None:
+            remedy = "train it with --text, or give --raw tagged words in a .conllu file"
+            raise NVersionError(f"{name_of(source)}: the teacher cannot read plain text; {remedy}")
+
+
+def _suffix(source: Source) -> str:
+    path = Path(name_of(source).lower())
+    return path.with_suffix("").suffix if path.suffix in COMPRESSED_SUFFIXES else path.suffix
