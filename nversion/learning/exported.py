@@ -26,6 +26,14 @@ def indicator_matrix(columns: Indices, n_columns: int, known: np.ndarray | None 
     return csr_matrix((np.ones(starts[-1], np.float32), columns[known], starts), shape=(len(columns), n_columns))
 
 
+def logistic_regression(c: float, **options: Any) -> Any:
+    """scikit-learn 1.10 replaced `C` with its inverse, `alpha`."""
+    from sklearn.linear_model import LogisticRegression
+
+    strength = {"alpha": 1 / c} if "alpha" in LogisticRegression().get_params() else {"C": c}
+    return LogisticRegression(**strength, **options)
+
+
 def quietly_fit(model: Any, *data: Any) -> Any:
     """Fit for the iterations that the model allows itself, converged or not."""
     from sklearn.exceptions import ConvergenceWarning
@@ -39,7 +47,6 @@ def fit_classes(
     learner: Literal["svm", "maxent"], features: Hashes, targets: Indices, n_classes: int, seed: int
 ) -> Weights:
     """A linear support vector machine or a maximum-entropy model, from a row of hashes for each example."""
-    from sklearn.linear_model import LogisticRegression
     from sklearn.svm import LinearSVC
 
     hashes, inverse, counts = np.unique(features, return_inverse=True, return_counts=True)
@@ -56,9 +63,7 @@ def fit_classes(
             with _LIBLINEAR:
                 weights = quietly_fit(model.set_params(random_state=seed % 2**32), matrix, targets).coef_
         else:
-            model = LogisticRegression(
-                C=0.2, solver="saga", fit_intercept=False, max_iter=10, random_state=seed % 2**32
-            )
+            model = logistic_regression(0.2, solver="saga", fit_intercept=False, max_iter=10, random_state=seed % 2**32)
             weights = quietly_fit(model, matrix, targets).coef_
         if len(classes) == 2:
             weights = np.concatenate([-weights, weights]) / 2

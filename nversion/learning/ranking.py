@@ -4,7 +4,7 @@ import numpy as np
 
 from nversion.arrays import Hashes, Indices, Mask
 from nversion.learning._scorer import padding
-from nversion.learning.exported import indicator_matrix, quietly_fit
+from nversion.learning.exported import indicator_matrix, logistic_regression, quietly_fit
 from nversion.learning.weights import Weights, bits_for
 
 # An item to rank: a row of features, and the class that they are scored for.
@@ -58,12 +58,10 @@ def fit_ranker(features: Hashes, better: Items, worse: Items, n_classes: int, se
 
 def fit_probability(features: Hashes, outcomes: Mask) -> Weights:
     """Weights whose score is the log-odds of the outcome. One feature should be the same for all, as the intercept."""
-    from sklearn.linear_model import LogisticRegression
-
     size = (1 << _CALIBRATION_BITS) + padding(1)
     # Two rows without features keep the fit defined when every outcome is the same.
     columns = np.concatenate([features >> (32 - _CALIBRATION_BITS), np.zeros((2, features.shape[1]), np.uint32)])
     known = np.broadcast_to(np.arange(len(columns))[:, None] < len(features), columns.shape)
     matrix = indicator_matrix(columns.view(np.int32), size, known)
-    model = LogisticRegression(C=0.1, fit_intercept=False, max_iter=60, tol=1e-3 / 3)
+    model = logistic_regression(0.1, fit_intercept=False, max_iter=60, tol=1e-3 / 3)
     return Weights.quantized(quietly_fit(model, matrix, [*outcomes, False, True]).coef_[0].astype(np.float32), 1)

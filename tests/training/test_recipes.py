@@ -41,10 +41,13 @@ def test_every_shipped_recipe_trains_and_parses_a_very_long_sentence(name):
     text = shipped("specialists")[name].read_text("utf-8")
     if 'system = "encoder"' in text:
         text = text.replace('system = "encoder"', tiny_keys())
+    if 'system = "compact"' in text:
+        pytest.importorskip("torch")
+        text = text.replace('system = "compact"', 'system = "compact"\nembeddings = "none"\nsize = 16\nepochs = 2')
     assert all_trees(parsed(train(text, first(MEALS, 6), force=True), long_sentence(5000)))
 
 
-@pytest.mark.parametrize("system", [system for system in FAMILIES if system != "encoder"])
+@pytest.mark.parametrize("system", [system for system in FAMILIES if system not in ("encoder", "compact")])
 @pytest.mark.parametrize("direction", ["forward", "reverse"])
 def test_every_system_learns_and_parses_a_very_long_sentence(system, direction):
     recipe = f'[version.general]\nsystem = "{system}"\ndirection = "{direction}"\nepochs = 4\n[training]\nheld_out = 0'
