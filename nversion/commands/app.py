@@ -32,7 +32,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(demo.demo)
-app.command()(train.train)
+app.command(cls=train.TrainCommand)(train.train)
 app.command()(parse.parse)
 app.command()(info.info)
 app.command()(combine.combine)

@@ -26,7 +26,7 @@ class Batch:
     upos: Column
     xpos: Column
     feats: Column
-    typed: Mapping[str, Column] = field(default_factory=dict)
+    typed: Mapping[str, Column] = field(default_factory=dict, kw_only=True)
 
     @staticmethod
     def of(sentences: Iterable[Sequence[Sequence[str]]]) -> "Batch":
