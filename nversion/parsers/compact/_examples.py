@@ -12,8 +12,6 @@ from nversion.parsers.compact.vocabulary import CompactVocabulary
 
 # Longer sentences are cut, since the scores of arcs take quadratic memory.
 _LONGEST = 200
-# Sentences whose lengths differ by about this share may meet in a grid.
-_LENGTH_NOISE = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +55,8 @@ class Examples:
 
     def grids(self, sentences: Indices, words: int, noise: Noise, random: np.random.Generator) -> Iterator[Grid]:
         """One pass over the sentences, in grids of about so many words and of like lengths."""
-        blurred = self.lengths[sentences] * np.exp(random.normal(0, _LENGTH_NOISE / 2, len(sentences)))
-        ordered = sentences[np.argsort(blurred, kind="stable")]
+        shuffled = random.permutation(sentences)
+        ordered = shuffled[np.argsort(self.lengths[shuffled], kind="stable")]
         ends = np.cumsum(self.lengths[ordered])
         n_grids = max(round(ends[-1] / words), 1)
         groups = np.split(ordered, np.searchsorted(ends, np.arange(1, n_grids) * ends[-1] / n_grids))

@@ -14,8 +14,7 @@ from nversion.parsers.compact._examples import Examples, Grid, Noise
 from nversion.parsers.compact._module import Dropout, Module
 from nversion.parsers.compact._optimizers import RotatedAdam, RowAdagrad
 
-_RATE = 0.005
-_ROW_RATE = 0.15
+_ROW_RATE = 0.07
 _WARM_UP_STEPS = 40
 _TAG_WEIGHT = 0.7
 _LONGEST_GRADIENT = 2.0
@@ -27,10 +26,11 @@ _GOLD_PASSES = 2
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """The sentences of each pass, and the size of a step in words."""
+    """The sentences of each pass, and the size of a step in words, and the highest rate of the dense weights."""
 
     passes: list[Indices]
     step_words: int
+    rate: float
     noise: Noise
 
     @staticmethod
@@ -39,15 +39,16 @@ class Schedule:
         gold = np.flatnonzero(examples.starts < gold_words)
         silver = np.flatnonzero(examples.starts >= gold_words)
         words = int(examples.lengths.sum())
-        epochs = epochs or int(np.clip(round(24 * (words / 40_000) ** -0.36), 3, 60))
+        epochs = epochs or int(np.clip(round(18 * (words / 40_000) ** -0.28), 3, 60))
         passes: list[Indices] = [gold] * epochs
         if len(silver):
             repeats = int(np.clip(round(_GOLD_SHARE * words / gold_words), 1, _MOST_REPEATS))
             passes = [np.concatenate([*[gold] * repeats, silver])] * epochs + [gold] * _GOLD_PASSES
-        step_words = int(np.clip((epochs * words) ** 0.5 / 2, 100, 1500))
+        step_words = int(np.clip((epochs * words) ** 0.5 / 2, 100, 1400))
+        rate = min(0.01, 0.01 * (epochs * words / step_words / 800) ** -0.25)
         # The more text there is, the less of it the network can learn by heart.
         units = float(np.interp(np.log10(words), (4.5, 6), (0.33, 0.12)))
-        return Schedule(passes, step_words, Noise(0.2, units, 0.15 if expects_tags else 0.85))
+        return Schedule(passes, step_words, rate, Noise(0.2, units, 0.15 if expects_tags else 0.85))
 
 
 def fit(module: Module, examples: Examples, schedule: Schedule, seed: int, name: str, checkpoint: Path | None) -> None:
@@ -73,7 +74,7 @@ def fit(module: Module, examples: Examples, schedule: Schedule, seed: int, name:
                 summed_features = module.summed_features(grid).requires_grad_()
                 _loss(module, grid, summed_features, dropout).backward()
                 torch.nn.utils.clip_grad_norm_(module.parameters(), _LONGEST_GRADIENT * schedule.step_words)
-                dense.step(_RATE * pace)
+                dense.step(schedule.rate * pace)
                 numbers = grid.features.reshape(-1, grid.features.shape[2])
                 rows.step(numbers, summed_features.grad.flatten(0, 1), _ROW_RATE * pace)
                 done += words

@@ -1,0 +1,68 @@
+"""The compact network from running text, by the official scorer.
+
+python -m benchmarks.compact taught TREEBANK SILVER     SILVER is a teacher's parses of other text
+python -m benchmarks.compact untaught [TREEBANK...]     beside `fast`
+python -m benchmarks.compact routed TREEBANK [SILVER]   as the encoder's budget grows
+"""
+
+import sys
+from pathlib import Path
+
+from udtools import udeval
+
+import nversion
+from benchmarks.common import cost_of, kept, made, mean, parsed, path_of, print_table, running_text, trained
+
+UNTAUGHT = ("cs_cltt", "la_perseus", "vi_vtb", "tr_imst", "pt_bosque", "en_ewt")
+SCORES = ("Words", "Sentences", "UPOS", "Lemmas", "UAS", "LAS")
+BUDGETS = (0, 0.1, 0.25, 0.5, 1)
+
+
+def model_of(treebank, recipe, silver=None) -> Path:
+    """Trained for running text. A network holds nothing out if there is a development file."""
+    if recipe not in ("compact", "routed", "neural", "accurate"):
+        return trained(treebank, recipe, text=True)
+    if silver is None:
+        return trained(treebank, recipe, text=True, use_dev=True)
+    dev = path_of(treebank, "dev")
+    flags = ["--recipe", recipe, "--text", "--silver", silver, *(["--dev", dev] if dev else [])]
+    return made(kept(f"{treebank}.{recipe}.taught.model"), "train", path_of(treebank, "train"), *flags)
+
+
+def official(treebank, output: Path) -> dict[str, float]:
+    scores = udeval.evaluate(*(udeval.load_conllu_file(str(path)) for path in (path_of(treebank, "test"), output)))
+    return {name: 100 * scores[name].f1 for name in SCORES}
+
+
+def from_text(treebank, model: Path, *flags) -> Path:
+    return parsed(model, running_text(treebank, "test"), "--text", *flags)
+
+
+def taught(treebank, silver):
+    model = model_of(treebank, "compact", silver)
+    with_tags = nversion.evaluate(path_of(treebank, "test"), parsed(model, path_of(treebank, "test"))).las
+    cost = cost_of(model)
+    costs = [cost.cpu / 60, cost.megabytes, model.stat().st_size / 1e6]
+    columns = ["taught", *SCORES, "LAS with gold tags", "training, CPU minutes", "peak MB", "model, MB"]
+    print_table(columns, [[treebank, *official(treebank, from_text(treebank, model)).values(), with_tags, *costs]])
+
+
+def untaught(*treebanks):
+    rows = []
+    for treebank in treebanks or UNTAUGHT:
+        models = [model_of(treebank, recipe) for recipe in ("fast", "compact")]
+        fast, compact = (official(treebank, from_text(treebank, model))["LAS"] for model in models)
+        rows.append([treebank, fast, compact, compact - fast, cost_of(models[1]).cpu / 60])
+    rows.append(["mean", *(mean(row[column] for row in rows) for column in range(1, 5))])
+    print_table(["LAS", "`fast`", "`compact`", "gain", "training, CPU minutes"], rows)
+
+
+def routed(treebank, silver=None):
+    model = model_of(treebank, "routed", silver)
+    scores = [official(treebank, from_text(treebank, model, "--budget", budget))["LAS"] for budget in BUDGETS]
+    shares = [f"{(score - scores[0]) / (scores[-1] - scores[0]):.0%}" for score in scores]
+    print_table(["budget", *map(str, BUDGETS)], [["LAS", *scores], ["share of the encoder's lead", *shares]])
+
+
+if __name__ == "__main__":
+    {"taught": taught, "untaught": untaught, "routed": routed}[sys.argv[1]](*sys.argv[2:])
