@@ -16,12 +16,13 @@ from nversion.combiners.splitting import Measure
 from nversion.combiners.tuning import tune
 from nversion.combiners.tuning_set import CandidateScore, TunedCombiner
 from nversion.corpus.batch import Batch
-from nversion.corpus.column import BLANK
+from nversion.corpus.column import BLANK, Column
 from nversion.corpus.treebank import Treebank, with_open_labels
 from nversion.corpus.trees import UNKNOWN, Trees
-from nversion.errors import NVersionError, unknown
+from nversion.errors import NVersionError, unknown, warn
 from nversion.formats.alignment import AlignedReader, sound_trees
 from nversion.formats.decoding import Source, name_of
+from nversion.formats.enhanced import STALE_DEPS, has_stale_deps, without_empty_nodes
 from nversion.formats.head_rules import HeadRules
 from nversion.formats.output import Target, opening
 from nversion.formats.penn import read_any
@@ -56,6 +57,7 @@ def combine(
     tuning: Sequence[Source] = (),
     gold: Source | None = None,
     head_rules: Source = defaults.HEAD_RULES,
+    blank_deps: bool = False,
     format: str | None = None,
     encoding: str | None = None,
     skip_bad: bool = False,
@@ -86,6 +88,7 @@ def combine(
         raise NVersionError("the method oracle takes no threshold, order, measure, weights or power")
     files = [*sources, gold] if tuned is None and gold is not None else sources
     sentences = words = fallbacks = 0
+    is_stale = False
     with opened as stream, progress.task("sentences combined") as advance:
         for scanned, trees in _in_step(files, read_options, rules, leaders=len(sources)):
             batch = scanned.batch
@@ -93,10 +96,17 @@ def combine(
                 combined = Combined(oracle(batch, trees[:-1], trees[-1]))
             else:
                 combined = tuned.combiner.combine(batch, [trees[names.index(name)] for name in tuned.versions])
-            stream.write(scanned.render(combined.trees))
+            if blank_deps:
+                data = scanned.render(combined.trees, {"deps": Column.blank(batch.n_words)})
+                stream.write(without_empty_nodes(data, scanned.dialect))
+            else:
+                stream.write(scanned.render(combined.trees))
+                is_stale = is_stale or has_stale_deps(scanned, combined.trees)
             sentences, words = sentences + batch.n_sentences, words + batch.n_words
             fallbacks += combined.fallbacks
             advance(batch.n_sentences)
+    if is_stale:
+        warn(STALE_DEPS)
     description, candidates = (tuned.description, tuned.candidates) if tuned else (f"oracle of {', '.join(names)}", ())
     return Combination(description, sentences, words, fallbacks, candidates)
 
@@ -175,7 +185,7 @@ def _in_step(
     streams = [read_any(file, read_options, rules) for file in files]
     firsts = [next(stream, None) for stream in streams]
     streams = [chain([first] if first else [], stream) for first, stream in zip(firsts, streams, strict=True)]
-    lead = next((i for i, first in enumerate(firsts[:leaders]) if first and first.dialect.cell("deprel")), 0)
+    lead = next((i for i, first in enumerate(firsts[:leaders]) if first and "deprel" in first.dialect.places), 0)
     aligned_readers = [AlignedReader(files[i], read_options, stream) for i, stream in enumerate(streams) if i != lead]
     for scanned in streams[lead]:
         own = sound_trees(scanned, read_options, partial)

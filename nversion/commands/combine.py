@@ -9,6 +9,7 @@ import typer
 from nversion import defaults
 from nversion.commands import console
 from nversion.commands.options import HeadRulesOption, Output, PennReadFlags, with_groups
+from nversion.commands.parse import BlankDeps
 from nversion.errors import NVersionError, quoted
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ def combine(
     ] = None,
     gold: Annotated[Path | None, typer.Option(help="Gold trees for the --tune files, or for the oracle.")] = None,
     head_rules: HeadRulesOption = defaults.HEAD_RULES,
+    blank_deps: BlankDeps = False,
     output: Output = None,
     *,
     reading: PennReadFlags,
@@ -57,6 +59,7 @@ def combine(
         tuning=tune or (),
         gold=gold,
         head_rules=head_rules,
+        blank_deps=blank_deps,
         **reading,
     )
     if done.candidates:

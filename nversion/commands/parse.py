@@ -13,6 +13,11 @@ if TYPE_CHECKING:
     from nversion.parsing.results import Tally
 
 
+BlankDeps = Annotated[
+    bool, typer.Option("--blank-deps", help="Empty DEPS and drop empty nodes, which describe the input's tree.")
+]
+
+
 @with_groups
 def parse(
     model: ModelFile,
@@ -56,9 +61,7 @@ def parse(
             "or else the format of a treebank, and conllu for text.",
         ),
     ] = None,
-    blank_deps: Annotated[
-        bool, typer.Option("--blank-deps", help="Empty DEPS and drop empty nodes, which describe the input's tree.")
-    ] = False,
+    blank_deps: BlankDeps = False,
     only: Annotated[str | None, typer.Option(metavar="VERSION", help="Use this version alone.")] = None,
     no_specialists: Annotated[bool, typer.Option("--no-specialists", help="Turn the model's rules off.")] = False,
     patterns: Annotated[str | None, typer.Option(metavar="FILE", help="Rules to go before the model's.")] = None,

@@ -61,12 +61,12 @@ def detect(data: bytes, source: str, first_line: int = 1, format: str | None = N
     if format == MALT_TAB or (format is None and not numbered and _is_malt_tab(words, width, b"\t" in sample)):
         return Dialect(MALT_TAB, width if 2 <= width <= 4 else 4, spreadsheet)
     if format is None and words and not numbered:
-        raise at_line(
-            source,
-            first_line + first,
-            f"{quoted(''.join(lines[first : first + 1]))} is not CoNLL-U, CoNLL-X or Malt-Tab, which have a word to a "
-            "line and tabs between the columns; to parse plain text, add --text, and for JSONL or a table, --field",
-        )
+        shown = quoted("".join(lines[first : first + 1]))
+        cause = f"{shown} is not CoNLL-U, CoNLL-X or Malt-Tab, which have a word to a line and tabs between the columns"
+        remedy = "to parse plain text, add --text, and for JSONL or a table, --field"
+        if width == 1 and len(words) > 1 and not any(mark in words[0][0] for mark in ",;{"):
+            remedy = "to parse words that each have a line, add --layout words, and for other plain text, --text"
+        raise at_line(source, first_line + first, f"{cause}; {remedy}")
 
     usual = [row for row in numbered if len(row) == width]
     if format == CORENLP or (format is None and _is_corenlp(usual, width)):

@@ -44,3 +44,9 @@ def test_token_lists_are_treated_alike():
     with pytest.warns(NVersionWarning, match="blank_deps=True"):
         meal_model().parse(conllu.parse(stale()))
     assert meal_model().parse(conllu.parse(stale()), blank_deps=True) == conllu.parse(parsed(meal_model()))
+
+
+def test_combining_is_treated_alike(run):
+    command = "combine", file_of(stale()), file_of(NEW_MEALS), file_of(NEW_MEALS, "again.conllu")
+    assert run(*command)[2].count("--blank-deps") == 1
+    assert run(*command, "--blank-deps")[1] == NEW_MEALS

@@ -111,6 +111,7 @@ def test_corenlps_tag_is_upos_if_it_is_universal():
         ("# c\n1\tRex\tRex\tPROPN\tNNP\t_\t0\troot\t_\t_\t*\n", "line 2: the layout is not known.*found 11"),
         ("1\tRex\tRex\tPROPN\tNNP\t_\t0\troot\t_\t_\t*\t*\n", "found 12"),
         ("1\tRex\tNNP\t0\troot\n", "found 5, as in '1 Rex NNP 0 root'"),
+        ("We\nmet\n.\n", "add --layout words"),
         ("# global.columns = ID WORD\n1\tRex\n", "line 1: global.columns has no FORM"),
         ("# global.columns = ID FORM FORM\n1\tRex\tRex\n", "names 'FORM' twice"),
         ("# global.columns = ID FORM MY:X\n1\tRex\n", "line 2: expected 3 tab-separated columns, found 2"),
