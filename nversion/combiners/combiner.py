@@ -51,8 +51,13 @@ def fall_back_to_trees(batch: Batch, proposed: Trees, trees: Sequence[Trees]) ->
     several = root_counts(proposed.heads, batch.offsets) > 1
     if several.any():
         failed |= several & ~forests(batch, trees)
-    undone = np.repeat(failed, batch.lengths)
-    heads, labels = np.where(undone, trees[0].heads, proposed.heads), np.where(undone, trees[0].labels, proposed.labels)
+    n_failed = int(np.count_nonzero(failed))
+    heads = proposed.heads
+    labels = proposed.labels
+    if n_failed:
+        undone = failed.repeat(batch.lengths)
+        heads = np.where(undone, trees[0].heads, heads)
+        labels = np.where(undone, trees[0].labels, labels)
     if (labels < 0).any():
         labels = np.where(labels < 0, Votes.of(batch, trees).labels_for(heads), labels)
-    return Combined(Trees(heads, labels, proposed.names), int(failed.sum()))
+    return Combined(Trees(heads, labels, proposed.names), n_failed)

@@ -81,3 +81,29 @@ def connect(const int[::1] proposed, const int[::1] kept, const int[::1] offsets
                 if heads[first + i] <= 0:
                     heads[first + i] = 0 if i + 1 == root else root
     return result
+
+
+def count_roots(const int[::1] heads, const int[::1] offsets):
+    """For each sentence, how many of its heads are 0 (row 0) and how many are unknown (row 1)."""
+    result = np.zeros((2, offsets.shape[0] - 1), np.int32)
+    cdef int[:, ::1] counts = result
+    cdef int s, i
+    with nogil:
+        for s in range(offsets.shape[0] - 1):
+            for i in range(offsets[s], offsets[s + 1]):
+                counts[0, s] += heads[i] == 0
+                counts[1, s] += heads[i] < 0
+    return result
+
+
+def fit_labels(const int[::1] heads, const int[:] labels, const int[:, ::1] fitted):
+    """Each word's `fitted[0 if it is a root else 1, label]`. The last column answers for an unknown label."""
+    result = np.empty(heads.shape[0], np.int32)
+    cdef int[::1] found = result
+    cdef int i, unknown = fitted.shape[1] - 1
+    if labels.shape[0] != heads.shape[0]:
+        raise ValueError("each word needs a head and a label")
+    with nogil:
+        for i in range(heads.shape[0]):
+            found[i] = fitted[<int>(heads[i] > 0), labels[i] if 0 <= labels[i] < unknown else unknown]
+    return result

@@ -44,7 +44,7 @@ class Batch:
         typed = {name: Column.join([batch.written(name) for batch in batches]) for name in respelled}
         return Batch(offsets_of(lengths), **columns, typed=typed)
 
-    @property
+    @cached_property
     def n_words(self) -> int:
         return int(self.offsets[-1])
 
@@ -54,17 +54,17 @@ class Batch:
 
     @cached_property
     def lengths(self) -> Ints:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     @cached_property
     def sentence_of(self) -> Ints:
         """For each word, the index of its sentence."""
-        return np.repeat(np.arange(self.n_sentences, dtype=np.int32), self.lengths)
+        return np.arange(self.n_sentences, dtype=np.int32).repeat(self.lengths)
 
     @cached_property
     def ids(self) -> Ints:
         """For each word, its position in its sentence, from 1."""
-        return np.arange(1, self.n_words + 1, dtype=np.int32) - np.repeat(self.offsets[:-1], self.lengths)
+        return np.arange(1, self.n_words + 1, dtype=np.int32) - self.offsets[:-1].repeat(self.lengths)
 
     def column(self, name: str) -> Column:
         return getattr(self, name)

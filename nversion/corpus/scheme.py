@@ -1,12 +1,13 @@
 """What a treebank allows of a tree, and how to bring any set of arcs within that."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from nversion.arrays import Ints, Mask, check_array
 from nversion.corpus import _trees
-from nversion.corpus.trees import Trees, root_counts
+from nversion.corpus.trees import UNKNOWN, Trees, root_counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +32,18 @@ class Scheme:
         ]
         return Scheme(trees.names, np.array(counts, np.int32), bool((root_counts(trees.heads, offsets) <= 1).all()))
 
-    @property
+    @cached_property
     def allowed(self) -> Mask:
         """Which labels a root may have (row 0) and which another word may (row 1). Neither row is empty."""
         seen = self.counts > 0
         return seen | ~seen.any(axis=1, keepdims=True)
+
+    @cached_property
+    def _fitted(self) -> Ints:
+        """Each label if it is `allowed` there, and else the commonest one. A last column is for an unknown label."""
+        commonest = self.counts.argmax(axis=1)[:, None]
+        fitted = np.where(self.allowed, np.arange(len(self.names)), commonest)
+        return np.hstack([fitted, commonest]).astype(np.int32)
 
     def mend(self, trees: Trees, offsets: Ints, kept: Trees | None = None) -> Trees:
         """Valid trees that hold every head and label of `kept`, and as much of `trees` as fits around them.
@@ -44,9 +52,10 @@ class Scheme:
         its place, gives way to the commonest one there. `kept` must have no cycle.
         """
         trees = trees.renamed(self.names)
-        kept = Trees.unknown(len(trees), self.names) if kept is None else kept.renamed(self.names)
-        heads = _trees.connect(trees.heads, kept.heads, offsets, self.single_root)
-        place = (heads > 0).astype(np.intp)
-        fits = (trees.labels >= 0) & self.allowed[place, trees.labels]
-        labels = np.where(fits, trees.labels, self.counts.argmax(axis=1).astype(np.int32)[place])
-        return replace(trees, heads=heads, labels=np.where(kept.labels >= 0, kept.labels, labels))
+        kept_heads = np.full(len(trees), UNKNOWN, np.int32) if kept is None else kept.heads
+        heads = _trees.connect(trees.heads, kept_heads, offsets, self.single_root)
+        labels = _trees.fit_labels(heads, trees.labels.astype(np.int32, copy=False), self._fitted)
+        if kept is not None:
+            kept = kept.renamed(self.names)
+            labels = np.where(kept.labels >= 0, kept.labels, labels)
+        return Trees(heads, labels, self.names, trees.margins)

@@ -46,7 +46,12 @@ class Tagset:
         return len(self.codes)
 
     def column(self, name: str, tags: Indices) -> Column:
-        return Column(self.codes[tags, MORPHOLOGY.index(name)], self.names[name])
+        return self._columns[name].take(tags)
+
+    @cached_property
+    def _columns(self) -> dict[str, Column]:
+        """All batches take from these, so what is derived from their strings is computed once."""
+        return {name: Column(self.codes[:, c].copy(), self.names[name]) for c, name in enumerate(MORPHOLOGY)}
 
     @cached_property
     def verbs(self) -> NDArray[np.uint8]:

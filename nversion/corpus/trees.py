@@ -76,17 +76,25 @@ class Trees:
 
 def with_shared_names(parts: Sequence[Trees]) -> list[Trees]:
     """The same trees, with label codes that can be compared."""
+    if all(part.names == parts[0].names for part in parts):
+        return list(parts)
     names = tuple(dict.fromkeys(name for part in parts for name in part.names))
     return [part.renamed(names) for part in parts]
 
 
 def root_counts(heads: Ints, offsets: Ints) -> Ints:
     """How many roots each sentence has."""
-    return np.diff(np.concatenate([[0], np.cumsum(heads == 0)])[offsets]).astype(np.int32)
+    return _count_roots(heads, offsets)[0]
+
+
+def _count_roots(heads: Ints, offsets: Ints) -> Ints:
+    if len(heads) < offsets[-1]:
+        raise ValueError("each word needs a head")
+    return _trees.count_roots(np.ascontiguousarray(heads, np.int32), np.ascontiguousarray(offsets, np.int32))
 
 
 def are_trees(heads: Ints, offsets: Ints, single_root: bool = True) -> Mask:
     """Which sentences have a head for each word, no cycle and, if asked, just one root."""
-    complete = root_counts(np.where(heads < 0, 0, 1), offsets) == 0
-    sound = complete & (_trees.first_faults(heads, offsets) < 0)
-    return sound & (root_counts(heads, offsets) == 1) if single_root else sound
+    roots, unknown = _count_roots(heads, offsets)
+    sound = (unknown == 0) & (_trees.first_faults(heads, offsets) < 0)
+    return sound & (roots == 1) if single_root else sound

@@ -62,7 +62,13 @@ def attribute_rows(batch: Batch, guide: Trees | None = None) -> Hashes:
 
 def label_hashes(trees: Trees) -> Hashes:
     """For each word a hash of its label's name, which unlike the code means the same in any treebank."""
-    return np.append(hash_exact(trees.names), np.uint32(ABSENT_VALUE))[trees.labels]
+    return name_hashes(trees.names)[trees.labels]
+
+
+@lru_cache(maxsize=64)
+def name_hashes(names: tuple[str, ...]) -> Hashes:
+    """A hash of each label, and last that of an unknown one. The array is shared, so it is not to be changed."""
+    return np.append(hash_exact(names), np.uint32(ABSENT_VALUE))
 
 
 def varied_attributes(batch: Batch) -> set[str]:

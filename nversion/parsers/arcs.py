@@ -8,8 +8,7 @@ from nversion.arrays import Hashes, Indices, Ints, check_array
 from nversion.corpus.batch import Batch
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, unknown
-from nversion.learning._strings import hash_exact
-from nversion.learning.attributes import ABSENT_VALUE, ATTRIBUTES
+from nversion.learning.attributes import ATTRIBUTES, name_hashes
 from nversion.learning.templates import Templates
 from nversion.parsers._arcs import Context
 from nversion.parsers.nodes import PAIR_ATOMS, check_heads, check_pairs, needs_guide, nodes_of
@@ -68,7 +67,7 @@ class ArcFeatures:
             places,
             np.ascontiguousarray(tree.heads),
             np.where(tree.labels < 0, np.int32(len(tree.names)), tree.labels),
-            np.append(hash_exact(tree.names), np.uint32(ABSENT_VALUE)),
+            name_hashes(tree.names),
             "crosses" in self._templates.atoms,
         )
 

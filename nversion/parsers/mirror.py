@@ -17,7 +17,7 @@ class Mirror:
     """A batch with each sentence backwards. Arcs from the dummy root stay as they are."""
 
     def __init__(self, batch: Batch) -> None:
-        self._ends = np.repeat(batch.lengths + 1, batch.lengths)
+        self._ends = (batch.lengths + 1).repeat(batch.lengths)
         self._order = np.arange(batch.n_words) + self._ends - 2 * batch.ids
         self.batch = batch.gather(self._order, batch.offsets)
 

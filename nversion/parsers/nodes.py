@@ -13,6 +13,7 @@ from nversion.corpus.trees import UNKNOWN, Trees
 from nversion.learning._strings import hash_exact
 from nversion.learning.attributes import (
     ABSENT_VALUE,
+    ATTRIBUTES,
     GUIDE_ATTRIBUTES,
     ROOT_VALUE,
     WORD_ATTRIBUTES,
@@ -24,6 +25,7 @@ from nversion.parsers._nodes import Nodes
 _INFLECTIONS = ("case", "gender", "number", "person")
 _INFLECTION_COLUMNS = [WORD_ATTRIBUTES.index(name) for name in _INFLECTIONS]
 _UNINFLECTED = attribute_rows(Batch.of([[("",)]]))[0, _INFLECTION_COLUMNS]
+_ROOT_AND_ABSENT = np.array([[ROOT_VALUE], [ABSENT_VALUE]], np.uint32).repeat(len(ATTRIBUTES), axis=1)
 
 PAIR_ATOMS = (
     "side",
@@ -40,16 +42,16 @@ def nodes_of(batch: Batch, guide: Trees | None = None) -> Nodes:
     if guide is not None:
         check_heads(batch, guide.heads)
     words = attribute_rows(batch, guide)
-    rows = np.concatenate([words, np.array([[ROOT_VALUE], [ABSENT_VALUE]], np.uint32).repeat(words.shape[1], axis=1)])
+    rows = np.concatenate([words, _ROOT_AND_ABSENT[:, : words.shape[1]]])
     inflections = words.take(_INFLECTION_COLUMNS, axis=1)
     inflections *= inflections != _UNINFLECTED
-    distinct, tags = np.unique(batch.upos.per_value(hash_exact), return_inverse=True)
+    tags = batch.upos.per_value(_tag_numbers)
     return Nodes(
         np.ascontiguousarray(batch.offsets),
         rows,
         inflections,
-        tags.astype(np.int32)[batch.upos.codes],
-        len(distinct),
+        tags[batch.upos.codes],
+        len(tags),
         batch.form.per_value(_punctuation)[batch.form.codes],
         np.full(batch.n_words, UNKNOWN, np.int32) if guide is None else np.ascontiguousarray(guide.heads),
     )
@@ -93,6 +95,11 @@ def fitted(templates: Iterable[str], batch: Batch, guided: bool = False) -> tupl
         if atoms and (guided or not needs_guide(atoms)):
             distinct.setdefault(frozenset(atoms), " ".join(atoms))
     return tuple(distinct.values())
+
+
+def _tag_numbers(tags: Sequence[str]) -> Ints:
+    """From 0, and the same for a tag whether its accents are composed or not."""
+    return np.unique(hash_exact(tags), return_inverse=True)[1].astype(np.int32)
 
 
 def _punctuation(forms: Sequence[str]) -> NDArray[np.uint8]:

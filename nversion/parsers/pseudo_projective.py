@@ -71,7 +71,8 @@ class PseudoProjective:
         labels, sought = (row.take(trees.labels) for row in self._decoding)
         if kept is not None:
             sought[kept.heads >= 0] = UNKNOWN
-        restored = Trees(restore(trees.heads, labels, sought, batch.offsets), labels, self.scheme.names, trees.margins)
+        heads = restore(trees.heads, labels, sought, batch.offsets) if np.count_nonzero(sought >= 0) else trees.heads
+        restored = Trees(heads, labels, self.scheme.names, trees.margins)
         return restored if kept is None else self.scheme.mend(restored, batch.offsets, kept)
 
     def score_arcs(self, batch: Batch, tree: Trees, words: Ints, heads: Ints) -> ArcScores:

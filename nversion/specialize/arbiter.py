@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from nversion.learning.weights import Weights
 from nversion.parsers.decoders import spanning_trees
 from nversion.routing.context import ParseContext
 from nversion.specialize._candidates import candidates
+from nversion.specialize._evidence import blank_repeats
 from nversion.specialize.specialist import SpecialistTask
 from nversion.specialize.vote_features import VoteFeatures
 
@@ -53,11 +54,10 @@ class Shortlist:
 
     def of(self, kinds: Hashes, proposed: list[Ints]) -> Ints:
         """A row for each arc: the labels that were proposed for it, then those of its kind, with -1 for a repeat."""
-        columns = [*proposed, *self.labels.take(kinds >> (32 - _SHORTLIST_BITS), axis=0).T]
-        for i in range(1, len(columns)):
-            repeats = np.any([columns[i] == other for other in columns[: min(i, len(proposed))]], axis=0)
-            columns[i] = np.where(repeats, -1, columns[i])
-        return np.stack(columns, axis=1)
+        usual = self.labels.take(kinds >> (32 - _SHORTLIST_BITS), axis=0)
+        options = np.ascontiguousarray(np.concatenate([np.array(proposed, np.int32).T, usual], axis=1))
+        blank_repeats(options, len(proposed))
+        return options
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,23 +111,23 @@ class Arbiter:
         margins = np.zeros((len(base), 2), np.float32)
         heads, margins[:, 0] = self._attach(context, words if kept is None else words & (kept.heads < 0))
         labels = base.labels.copy()
-        labelled = np.flatnonzero(words if kept is None else words & (kept.labels < 0))
+        labelled = (words if kept is None else words & (kept.labels < 0)).nonzero()[0]
         labels[labelled], margins[labelled, 1] = self._label(context, heads, labelled)
         return Trees(heads, labels, base.names, np.minimum(margins, _SURE))
 
     def _attach(self, context: ParseContext, words: Mask) -> tuple[Ints, Floats]:
         """A head for each word of the batch, and its lead over the word's next best."""
         base = context.base
-        arcs = _candidate_arcs(context, self.vote_features, np.flatnonzero(words))
+        arcs = _candidate_arcs(context, self.vote_features, words.nonzero()[0])
         hashes = self.vote_features.hashes(self.head_templates, context, base, *arcs)
         scores = self.heads.scorer().score_rows(hashes)[:, 0]
 
         # The other words have one candidate each, their head in the base tree.
-        unmoved = np.flatnonzero(~words)
+        unmoved = (~words).nonzero()[0]
         all_words = np.concatenate([arcs.words, unmoved])
         all_heads = np.concatenate([arcs.heads, base.heads[unmoved]])
         all_scores = np.concatenate([scores, np.zeros(len(unmoved))])
-        order = np.argsort(all_words, kind="stable")
+        order = all_words.argsort(kind="stable")
         chosen = spanning_trees(
             context.batch.offsets, all_words[order], all_heads[order], all_scores[order], self.scheme.single_root
         )
@@ -141,15 +141,15 @@ class Arbiter:
 
     def _label(self, context: ParseContext, heads: Ints, words: Indices) -> tuple[Ints, Floats]:
         """A label for each of `words`, and its lead over the next best."""
-        tree = replace(context.base, heads=heads)
+        tree = Trees(heads, context.base.labels, context.base.names)
         hashes = self.vote_features.hashes(self.label_templates, context, tree, words, heads[words])
         # Both have a row for each word, and a column for each label that it may get.
         options = _label_options(self.shortlist, context, self.vote_features, words, hashes)
-        scores = np.take_along_axis(self.labels.scorer().score_rows(hashes), options, axis=1)
+        rows = np.arange(len(words))
+        scores = self.labels.scorer().score_rows(hashes)[rows[:, None], options]
         below_root = (heads[words] > 0).astype(np.intp)
         scores[(options < 0) | ~self.scheme.allowed[below_root[:, None], options]] = -_SURE
 
-        rows = np.arange(len(words))
         best = scores.argmax(axis=1)
         best_score = scores[rows, best]
         scores[rows, best] = -_SURE
@@ -166,7 +166,7 @@ class _CandidateArcs(NamedTuple):
 
 
 def _candidate_arcs(context: ParseContext, vote_features: VoteFeatures, words: Indices) -> _CandidateArcs:
-    proposals = np.stack([context.base.heads, *(context.parses[name].heads for name in vote_features.margin_bins)])
+    proposals = np.array([context.base.heads, *(context.parses[name].heads for name in vote_features.margin_bins)])
     rows = candidates(proposals, context.batch.offsets, words.astype(np.int32))
     return _CandidateArcs(*np.ascontiguousarray(rows.T))
 

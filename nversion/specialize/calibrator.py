@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from nversion.learning._scorer import hash_rows
 from nversion.learning._strings import hash_exact
 from nversion.learning.attributes import label_hashes
 from nversion.learning.ranking import fit_probability
-from nversion.learning.templates import Templates
+from nversion.learning.templates import MAX_ATOMS, Templates
 from nversion.learning.weights import Weights
 from nversion.specialize.margin_bins import MarginBins
 
@@ -21,6 +22,7 @@ _CONSULTED_ATOMS = ("agrees", "head", "label")
 _TEMPLATES = ("one", "votes", "deprel", "upos head_upos", "length", "head_votes votes", "upos deprel")
 _CONSULTED_TEMPLATES = ("{0}agrees {0}head", "{0}agrees {0}label")
 _LONG_ARC = 8
+_LENGTHS = np.arange(2 * _LONG_ARC + 1, dtype=np.uint32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class Calibrator:
 
     def __post_init__(self) -> None:
         if self.weights.n_classes != 1 or not set(Templates.compile(self.templates).atoms) <= set(
-            _atoms(self.margin_bins)
+            _atoms(len(self.margin_bins))
         ):
             raise ValueError("the calibrator does not fit the trees that it consults")
 
@@ -88,8 +90,8 @@ def _doubts(batch: Batch, confidence: Floats) -> Floats:
     return (np.bincount(batch.sentence_of, 1 - confidence, batch.n_sentences) / batch.lengths).astype(np.float32)
 
 
-def _atoms(consulted: Mapping[str, object]) -> list[str]:
-    return [*_ATOMS, *(f"{i}.{atom}" for i in range(len(consulted)) for atom in _CONSULTED_ATOMS)]
+def _atoms(n_consulted: int) -> list[str]:
+    return [*_ATOMS, *(f"{i}.{atom}" for i in range(n_consulted) for atom in _CONSULTED_ATOMS)]
 
 
 def _features(
@@ -100,16 +102,17 @@ def _features(
     consulted: Mapping[str, Trees],
 ) -> Hashes:
     heads, upos = batch.head_indices(trees.heads), batch.upos.per_value(hash_exact).take(batch.upos.codes)
-    votes, told = np.zeros(batch.n_words, np.uint32), []
+    zeros = np.zeros(batch.n_words, np.uint32)
+    votes, told = zeros, []
     for name, bins in margin_bins.items():
         other = consulted[name].renamed(trees.names)
         agrees = (other.heads == trees.heads) * (np.uint32(1) + (other.labels == trees.labels))
         votes = 3 * votes + agrees
-        told += [agrees, *bins.of(other, slice(None))]
+        told += [agrees, *bins.of(other)]
     rooted = heads < 0
-    length = np.where(rooted, 0, (trees.heads - batch.ids).clip(-_LONG_ARC, _LONG_ARC)) + _LONG_ARC
+    length = np.where(rooted, _LONG_ARC, _LENGTHS.take(trees.heads - batch.ids + _LONG_ARC, mode="clip"))
     columns = [
-        0,
+        zeros,
         upos,
         upos.take(heads) * ~rooted,
         label_hashes(trees),
@@ -118,8 +121,15 @@ def _features(
         votes.take(heads) * ~rooted,
         *told,
     ]
-    values, compiled = dict(zip(_atoms(margin_bins), columns, strict=True)), Templates.compile(templates)
-    atoms = np.zeros((batch.n_words, len(compiled.atoms) + 1), np.uint32)
-    for place, atom in enumerate(compiled.atoms, 1):
-        atoms[:, place] = values[atom]
-    return hash_rows(compiled.plan, atoms)
+    atoms = np.array([zeros, *columns], np.uint32)
+    return hash_rows(_plan(tuple(templates), len(margin_bins)), np.ascontiguousarray(atoms.T))
+
+
+@lru_cache(maxsize=64)
+def _plan(templates: tuple[str, ...], n_consulted: int) -> Hashes:
+    """The compiled templates, for rows that have a 0 and then all the `_atoms`."""
+    compiled = Templates.compile(templates)
+    places = np.array([0, *(_atoms(n_consulted).index(atom) + 1 for atom in compiled.atoms)])
+    plan = compiled.plan.copy()
+    plan[:, :MAX_ATOMS] = places[plan[:, :MAX_ATOMS]]
+    return plan

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nversion.arrays import Floats, Hashes, Indices, check_array
+from nversion.arrays import Floats, Hashes, check_array
 from nversion.corpus.trees import Trees
+from nversion.specialize._evidence import count_edges
 
 # Finer at the low end, where the errors are.
 _QUANTILES = (0.01, 0.025, 0.05, 0.08, 0.12, 0.17, 0.23, 0.3, 0.4, 0.55, 0.75)
@@ -32,13 +33,8 @@ class MarginBins:
         shares = np.linspace(0.1, 0.9, 9) if spread else _QUANTILES
         return MarginBins(np.ascontiguousarray(np.quantile(trees.margins, shares, axis=0).T, np.float32))
 
-    def of(self, trees: Trees, words: Indices | slice) -> tuple[Hashes, Hashes]:
-        """The bins of these words' head and label margins. Trees that have no margins get a middling one."""
+    def of(self, trees: Trees) -> Hashes:
+        """The bins of the words' head margins (row 0) and label margins (row 1); middling ones if there are none."""
         if trees.margins is None:
-            middling = np.full(len(trees.heads[words]), self.edges.shape[1] * 2 // 3, np.uint32)
-            return middling, middling
-        head, label = (
-            (np.ascontiguousarray(margins) > edges[:, None]).sum(axis=0, dtype=np.uint8).astype(np.uint32)
-            for margins, edges in zip(trees.margins[words].T, self.edges, strict=True)
-        )
-        return head, label
+            return np.full((2, len(trees)), self.edges.shape[1] * 2 // 3, np.uint32)
+        return count_edges(trees.margins.astype(np.float32, copy=False), self.edges)

@@ -16,6 +16,7 @@ from nversion.learning.templates import MAX_TEMPLATES
 from nversion.parsers.arcs import ArcFeatures
 from nversion.parsers.nodes import fitted
 from nversion.routing.context import ParseContext
+from nversion.specialize._evidence import add_votes
 from nversion.specialize.margin_bins import MarginBins
 
 _ATOMS = ("origin", "votes", "is_base", "reversed", "head_votes", "doubt", "voted_label")
@@ -65,26 +66,16 @@ class VoteFeatures:
     ) -> Hashes:
         """The features of each word under each head, in the context of `tree`."""
         batch, base = context.batch, context.base
-        ids = batch.ids.take(words)
-        # The root has no arc of its own, and the word's stands in for it.
-        above = np.where(heads > 0, words - ids + heads, words)
+        arcs = np.array([words, batch.ids.take(words), heads], np.int32)
         extras = np.zeros((len(words), len(_ATOMS) + len(self.margin_bins) * len(_VERSION_ATOMS)), np.uint32)
-        votes, backwards, head_votes, voted = (np.zeros(len(words), np.uint32) for _ in range(4))
         for i, (name, margin_bins) in enumerate(self.margin_bins.items()):
-            trees, column = context.parses[name], len(_ATOMS) + i * len(_VERSION_ATOMS)
-            proposes, labels = trees.heads.take(words) == heads, label_hashes(trees).take(words)
-            votes = 2 * votes + proposes
-            backwards += trees.heads.take(above) == ids
-            head_votes += (trees.heads == base.heads).take(above)
-            voted = np.where(proposes & (voted == 0), labels, voted)
-            margins = (bins.take(words) for bins in margin_bins.of(trees, slice(None)))
-            for offset, values in enumerate((proposes, *margins, labels)):
-                extras[:, column + offset] = values
-        doubt = 0 if context.confidence is None else (context.confidence.take(words) * 8).astype(np.uint32)
-        for column, values in enumerate(
-            (origins, votes, base.heads.take(words) == heads, backwards, head_votes, doubt, voted)
-        ):
-            extras[:, column] = values
+            trees = context.parses[name]
+            column = len(_ATOMS) + i * len(_VERSION_ATOMS)
+            add_votes(extras, column, arcs, base.heads, trees.heads, label_hashes(trees), margin_bins.of(trees))
+        extras[:, _ATOMS.index("origin")] = origins
+        extras[:, _ATOMS.index("is_base")] = base.heads.take(words) == heads
+        if context.confidence is not None:
+            extras[:, _ATOMS.index("doubt")] = context.confidence.take(words) * 8
         return self.features(templates).hashes(batch, tree, words, heads, extras)
 
 

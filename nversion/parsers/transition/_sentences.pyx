@@ -22,7 +22,10 @@ cdef class Sentences:
     def __init__(self, rows, offsets, heads, labels, bint root_first, int upos, int guide_head):
         self.rows, self.offsets, self.heads, self.labels = rows, offsets, heads, labels
         self.root_first, self.upos, self.guide_head = root_first, upos, guide_head
-        self.longest = np.diff(offsets).max(initial=0)
+        cdef int sentence
+        self.longest = 0
+        for sentence in range(self.offsets.shape[0] - 1):
+            self.longest = max(self.longest, self.offsets[sentence + 1] - self.offsets[sentence])
         self.memory = []
 
     cdef void* allocate(self, size_t size) except NULL:

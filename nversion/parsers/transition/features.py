@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -62,16 +62,21 @@ class TagClasses:
         shared = attribute_rows(batch, guide)
         rows = np.empty((batch.n_words + 2, len(_OWN) + shared.shape[1]), np.uint32)
         rows[:-2, len(_OWN) :], rows[-2], rows[-1] = shared, ROOT_VALUE, ABSENT_VALUE
-        classes = [_CLOSED * (tag in self.closed) + _PREDICATE * (tag == self.predicate) for tag in batch.upos.values]
         upos, case, gender, number, verbform = (
             rows[:-2, column_of(name)] for name in ("upos", "case", "gender", "number", "verbform")
         )
-        rows[:-2, 0] = np.array(classes, np.uint32).take(batch.upos.codes)
+        rows[:-2, 0] = batch.upos.per_value(self._classes).take(batch.upos.codes)
         rows[:-2, 1] = (case + 3 * gender + 5 * number) * ((case != _NO_VALUE) | (gender != _NO_VALUE))
         rows[:-2, 2] = upos + 3 * case + 5 * verbform
         return rows
 
+    def _classes(self, tags: Sequence[str]) -> Hashes:
+        return np.array(
+            [_CLOSED * (tag in self.closed) + _PREDICATE * (tag == self.predicate) for tag in tags], np.uint32
+        )
 
+
+@cache
 def column_of(attribute: str) -> int:
     return (*_OWN, *ATTRIBUTES).index(attribute)
 
