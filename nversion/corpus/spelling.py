@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 # The ways of typing one thing. The first of each is the plainest.
 APOSTROPHES = "'’‘ʼ´`′ʹ＇‛ʻ"
@@ -23,6 +24,20 @@ def composed(text: str) -> str:
 def folded(text: str) -> str:
     """Composed and in lower case. Python lowers a dotted capital I to two characters; here it becomes plain i."""
     return text.lower() if text.isascii() else composed(text).replace("İ", "i").lower()
+
+
+def in_lower_case(text: str, dotless: bool) -> str:
+    """In a `dotless` language, such as Turkish, the small letter of I has no dot."""
+    return folded(composed(text).replace("I", "ı") if dotless else text)
+
+
+def in_upper_case(text: str, dotless: bool) -> str:
+    return (text.replace("i", "İ") if dotless else text).upper()
+
+
+def is_dotless(words: Sequence[str]) -> bool:
+    """Whether these words are of a language that has a dotless i."""
+    return 50 * "".join(words).count("ı") > len(words)
 
 
 def matching_key(text: str) -> str:

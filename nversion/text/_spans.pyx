@@ -12,20 +12,9 @@ from nversion.learning._scorer cimport bucket, scramble
 
 cdef extern from "Python.h" nogil:
     Py_UCS4 Py_UNICODE_TOLOWER(Py_UCS4)
+    Py_UCS4 Py_UNICODE_TOUPPER(Py_UCS4)
     bint Py_UNICODE_ISALPHA(Py_UCS4)
     bint Py_UNICODE_ISDIGIT(Py_UCS4)
-
-# The columns, which `spans.SPELLING` names.
-cdef enum:
-    EXACT = 0
-    FORM = 1
-    SUFFIX = 2
-    PREFIX = 8
-    STEM = 12
-    SHAPE = 15
-    CASE = 16
-    LENGTH = 17
-    WIDTH = 18
 
 cdef enum:
     LONGEST_SHAPE = 8
@@ -93,4 +82,55 @@ def describe(const uint32_t[::1] text, const int[::1] starts, const int[::1] end
     with nogil:
         for i in range(starts.shape[0]):
             describe_one(&text[starts[i]], ends[i] - starts[i], &rows[i, 0])
+    return result
+
+
+cdef unsigned char case_of(uint32_t character) noexcept nogil:
+    if Py_UNICODE_TOLOWER(character) != character:
+        return 2
+    # A sharp s stays in text that was typed in capitals.
+    if Py_UNICODE_TOUPPER(character) != character and character != 0xDF:
+        return 1
+    return 4 if character >= 0x590 and Py_UNICODE_ISALPHA(character) else 0
+
+
+cdef unsigned char CASES[256]
+for code in range(256):
+    CASES[code] = case_of(code)
+
+
+def letter_cases(const uint32_t[::1] text, const int[::1] starts, const int[::1] ends):
+    """For each span 1 if it has a small letter, plus 2 if it has a capital, plus 4 if it has a letter without case."""
+    result = np.empty(starts.shape[0], np.uint8)
+    cdef unsigned char[::1] cases = result
+    cdef unsigned char flags
+    cdef int i, at
+    with nogil:
+        for i in range(starts.shape[0]):
+            flags = 0
+            for at in range(starts[i], ends[i]):
+                flags |= CASES[text[at]] if text[at] < 256 else case_of(text[at])
+            cases[i] = flags
+    return result
+
+
+def keys(const uint32_t[:, ::1] rows, const int[:, ::1] plan):
+    """A row of hashes for each row of the plan, which is a seed and then parts, up to the first -1.
+
+    A part is a column of `rows`, or past these the number of an earlier hash.
+    """
+    result = np.empty((plan.shape[0], rows.shape[0]), np.uint32)
+    cdef uint32_t[:, ::1] hashes = result
+    cdef uint32_t value
+    cdef int i, key, at, part, width = rows.shape[1]
+    with nogil:
+        for i in range(rows.shape[0]):
+            for key in range(plan.shape[0]):
+                value = seeded(plan[key, 0])
+                for at in range(1, plan.shape[1]):
+                    part = plan[key, at]
+                    if part < 0:
+                        break
+                    value = mix(value, rows[i, part] if part < width else hashes[part - width, i])
+                hashes[key, i] = value
     return result

@@ -46,22 +46,6 @@ class Tokenized:
 
 @runtime_checkable
 class AnyTokenizer(Protocol):
-    def chunks(
-        self,
-        source: Source,
-        encoding: str | None = None,
-        options: TextOptions | bool = DEFAULT_TEXT_OPTIONS,
-        document_id: str | None = None,
-        first_number: int = 1,
-    ) -> Iterator[Chunk]:
-        """A file or pipe of text as untagged CoNLL-U, with sentences numbered from `first_number`.
-
-        A `document_id` is written as `# newdoc id`, and before each number in `sent_id`.
-        """
-        ...
-
-    def located(self, text: str, one_per_line: bool = False) -> Iterator[tuple[Chunk, Indices]]: ...
-
     def read(
         self,
         source: Source,
@@ -69,7 +53,10 @@ class AnyTokenizer(Protocol):
         options: TextOptions = DEFAULT_TEXT_OPTIONS,
         document_id: str | None = None,
     ) -> Iterator[Tokenized]:
-        """A file or pipe as one document, with the places of its words."""
+        """A file or pipe as one document, in constant memory.
+
+        A `document_id` is written as `# newdoc id`, and before each sentence's number in `sent_id`.
+        """
         ...
 
     def documents(
@@ -81,7 +68,7 @@ class AnyTokenizer(Protocol):
     ) -> Iterator[Tokenized]:
         """Many strings at once. Each is cut as it would be alone, and its sentences are numbered from 1.
 
-        An empty one has no sentence, and a long one may go on in the next result. `ids` are written as by `chunks`.
+        An empty one has no sentence, and a long one may go on in the next result. `ids` are written as by `read`.
         May be called from several threads at once.
         """
         ...

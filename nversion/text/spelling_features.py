@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nversion.arrays import Hashes, Indices, Ints, Mask, offsets_of
+from nversion.arrays import Hashes, Indices, Ints, Mask
 from nversion.corpus.column import Column
 from nversion.corpus.spelling import composed
 from nversion.text import _spans
@@ -31,7 +31,9 @@ class Rows:
     @staticmethod
     def of_values(column: Column, names: Sequence[str] = SPELLING) -> "Rows":
         """A row for each distinct string of the column."""
-        return Rows(np.pad(column.per_value(_spelled), ((0, 0), (0, len(names) - len(SPELLING)))), names)
+        values = np.zeros((len(column.values), len(names)), np.uint32)
+        values[:, : len(SPELLING)] = column.per_value(_spelled)
+        return Rows(values, names)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -42,16 +44,43 @@ class Rows:
     def __setitem__(self, name: str, column: Indices | Mask) -> None:
         self.values[:, self.names.index(name)] = column
 
+    def columns(self, first: str, last: str) -> Hashes:
+        """A view of neighbouring columns."""
+        return self.values[:, self.names.index(first) : self.names.index(last) + 1]
+
     def take(self, words: Indices) -> "Rows":
         return Rows(self.values.take(words, axis=0), self.names)
 
 
+class KeyPlan:
+    """Keys for lexicons. Each is `mixed` from a seed and from the named columns of some rows, or earlier keys."""
+
+    def __init__(self, columns: Sequence[str], **keys: tuple[int, *tuple[str, ...]]) -> None:
+        self._columns = columns
+        names = [*columns, *keys]
+        self._plan = np.full((len(keys), max(map(len, keys.values()))), -1, np.int32)
+        for row, (seed, *parts) in zip(self._plan, keys.values(), strict=True):
+            row[: len(parts) + 1] = [seed, *map(names.index, parts)]
+
+    def keys(self, rows: Rows) -> Hashes:
+        """A row for each key, with a column for each word."""
+        if rows.values.shape[1] != len(self._columns):
+            raise ValueError("the rows do not have the plan's columns")
+        return _spans.keys(rows.values, self._plan)
+
+
 def _spelled(strings: Sequence[str]) -> Hashes:
+    return Rows.of_spans(*spans_of(strings)).values
+
+
+def spans_of(strings: Sequence[str]) -> tuple[Hashes, Ints, Ints]:
+    """The strings as one text with its accents composed, and where each starts and ends in it."""
     if not unicodedata.is_normalized("NFC", text := " ".join(strings)):
         strings = [composed(string) for string in strings]
         text = " ".join(strings)
-    bounds = offsets_of(np.fromiter(map(len, strings), np.int32, len(strings)) + 1)
-    return Rows.of_spans(code_points(text), bounds[:-1], bounds[1:] - 1).values
+    lengths = np.fromiter(map(len, strings), np.int32, len(strings))
+    following = (lengths + 1).cumsum(dtype=np.int32)
+    return code_points(text), following - lengths - 1, following - 1
 
 
 def code_points(text: str) -> Hashes:

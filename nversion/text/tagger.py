@@ -1,14 +1,15 @@
 """What every tagger is to the rest of the package, and which cells it may fill."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from nversion.arrays import Mask
+from nversion.arrays import Indices, Mask
 from nversion.corpus.batch import COLUMNS, Batch
 from nversion.corpus.column import BLANK, Column
+from nversion.formats.treebanks import wordless_sentences
 
 TAG_COLUMNS = COLUMNS[1:]
 
@@ -27,6 +28,12 @@ def blanks(column: Column) -> Mask:
     if BLANK not in column.values:
         return np.zeros(len(column), np.bool_)
     return column.where(BLANK.__eq__)
+
+
+def with_words(batch: Batch) -> Batch:
+    """Without the sentences that a treebank gives without their words, unless it has no other."""
+    wordless = wordless_sentences(batch)
+    return batch.select(~wordless) if wordless.any() and not wordless.all() else batch
 
 
 def annotated_columns(batch: Batch) -> tuple[str, ...]:
@@ -49,6 +56,14 @@ def open_cells(batch: Batch, columns: Collection[str]) -> dict[str, Mask]:
     untagged = blank.get("upos", blank.get("xpos", np.False_))
     found = {name: cells & (untagged | lacking[name][batch.sentence_of]) for name, cells in blank.items()}
     return {name: cells for name, cells in found.items() if cells.any()}
+
+
+def with_strings(column: Column, words: Indices | Mask, strings: Iterable[str]) -> Column:
+    """The column with new strings for the given words."""
+    index = {value: code for code, value in enumerate(column.values)}
+    codes = column.codes.copy()
+    codes[words] = [index.setdefault(string, len(index)) for string in strings]
+    return Column(codes, list(index))
 
 
 def with_cells(batch: Batch, cells: Mapping[str, Mask], found: Mapping[str, Column]) -> Batch:

@@ -49,7 +49,7 @@ class Instances:
 
     @staticmethod
     def about(rows: Rows, bounds: Ints, asked: Mask) -> "Instances":
-        return Instances(rows, bounds, np.flatnonzero(asked).astype(np.int32))
+        return Instances(rows, bounds, asked.nonzero()[0].astype(np.int32))
 
     def features(self, templates: tuple[str, ...]) -> Hashes:
         return _windows.features(*compiled(templates, self.rows.names), self.rows.values, self.bounds, self.words)
@@ -84,4 +84,6 @@ class BinaryClassifier:
 
     def chosen(self, instances: Instances) -> Ints:
         """The words for which the answer is yes."""
+        if not len(instances.words):
+            return instances.words
         return instances.words[self.weights.scorer().score_rows(instances.features(self.templates))[:, 0] > 0]

@@ -49,8 +49,8 @@ def test_another_process_gives_the_same_without_the_training_libraries(tokenizer
 import pickle, sys
 from nversion.formats.reader import in_memory
 tokenizer, tagger, text = pickle.load(sys.stdin.buffer)
-(chunk,) = tokenizer.chunks(in_memory(text))
-print(*tagger.tag(chunk.scan().batch).xpos.strings())
+(part,) = tokenizer.read(in_memory(text))
+print(*tokenizer.normalizer.tag(part.chunk.scan().batch, tagger).xpos.strings())
 print(sorted({"sklearn", "scipy", "joblib", "torch"} & set(sys.modules)))
 """
     text = text_of(test_file)

@@ -8,29 +8,30 @@ import pytest
 
 from nversion.corpus.trees import Trees
 from nversion.formats.reader import in_memory
+from nversion.text.any_tokenizer import TextOptions
 from nversion.text.tagger import TAG_COLUMNS
 
 _ESCAPE = re.compile(r"\\(u[0-9A-F]{4}|U[0-9A-F]{8}|.)")
 _ESCAPES = {"s": " ", "t": "\t", "n": "\n", "r": "\r", "p": "|", "\\": "\\"}
 
 
-def tokenized(tokenizer, text, one_per_line=False):
-    return "".join(chunk.data.decode() for chunk, _ in tokenizer.located(text, one_per_line))
+def tokenized(tokenizer, text, layout="auto", **options):
+    return "".join(part.chunk.data.decode() for part in tokenizer.documents([text], TextOptions(layout, **options)))
 
 
 def from_file(tokenizer, data, encoding=None):
-    return "".join(chunk.data.decode() for chunk in tokenizer.chunks(in_memory(data), encoding))
+    return "".join(part.chunk.data.decode() for part in tokenizer.read(in_memory(data), encoding))
 
 
 def tagged(tokenizer, tagger, text):
     """Whole CoNLL-U, in which every word hangs from the first of its sentence."""
     parts = []
-    for chunk, _ in tokenizer.located(text):
-        scanned = chunk.scan()
-        batch = tagger.tag(scanned.batch)
+    for part in tokenizer.documents([text]):
+        scanned = part.chunk.scan()
+        batch = tokenizer.normalizer.tag(scanned.batch, tagger)
         heads = (batch.ids > 1).astype(int).tolist()
         trees = Trees.of(heads, ["dep" if head else "root" for head in heads])
-        parts.append(scanned.render(trees, {name: batch.column(name) for name in TAG_COLUMNS}).decode())
+        parts.append(scanned.render(trees, {name: batch.written(name) for name in TAG_COLUMNS}).decode())
     return "".join(parts)
 
 
@@ -57,12 +58,12 @@ def rebuilt(output):
     """The text, by the rule that the manual gives."""
     parts = []
     for form, misc in (token for sentence in tokens(output) for token in sentence):
-        after = "" if misc.get("SpaceAfter") == "No" else _unescaped(misc.get("SpacesAfter", " "))
-        parts += [_unescaped(misc.get("SpacesBefore", "")), _unescaped(misc.get("Typed", "")) or form, after]
+        after = "" if misc.get("SpaceAfter") == "No" else unescaped(misc.get("SpacesAfter", " "))
+        parts += [unescaped(misc.get("SpacesBefore", "")), unescaped(misc.get("Typed", "")) or form, after]
     return "".join(parts)
 
 
-def _unescaped(value):
+def unescaped(value):
     return _ESCAPE.sub(lambda match: _ESCAPES.get(match[1]) or chr(int(match[1][1:], 16)), value)
 
 

@@ -1,8 +1,8 @@
-"""Applying the lemmatizer's edits. Every number in `choices` is -1 or indexes `edits`."""
+"""Applying the lemmatizer's edits. Every number in `choices` is -1 or indexes `edits` and `reaches`."""
 
 import numpy as np
 
-from nversion.corpus.spelling import composed, folded
+from nversion.corpus.spelling import composed, in_lower_case, in_upper_case
 
 
 cdef extern from "Python.h":
@@ -15,24 +15,30 @@ cdef enum:
     CAPITAL
 
 
-cpdef str cased(str form, int casing):
-    if PyUnicode_IS_ASCII(form):
+# How far an edit reaches.
+ANY_WORD, OWN_WORD, NO_WORD = range(3)
+
+
+cpdef str cased(str form, int casing, bint dotless):
+    if PyUnicode_IS_ASCII(form) and not dotless:
         if casing == LOWER:
             return form.lower()
         return form if casing == KEEP else form.capitalize() if casing == CAPITAL else form.upper()
     form = composed(form)
     if casing == LOWER:
-        return folded(form)
+        return in_lower_case(form, dotless)
     if casing == KEEP:
         return form
-    return composed(form[0].upper() + folded(form[1:]) if casing == CAPITAL else form.upper())
+    if casing == CAPITAL:
+        return composed(in_upper_case(form[:1], dotless) + in_lower_case(form[1:], dotless))
+    return composed(in_upper_case(form, dotless))
 
 
-cdef str edited(str form, tuple edit):
+cdef str edited(str form, tuple edit, bint dotless):
     """The lemma, which is empty if the edit does not fit."""
     cdef str front, new_front, back, new_back
     casing, front, new_front, back, new_back = edit
-    form = cased(form, casing)
+    form = cased(form, casing, dotless)
     if not (front or new_front or back or new_back):
         return form
     if not (form.startswith(front) and form.endswith(back) and len(front) + len(back) <= len(form)):
@@ -43,26 +49,29 @@ cdef str edited(str form, tuple edit):
     return form if PyUnicode_IS_ASCII(form) else composed(form)
 
 
-def lemmas(list forms, const int[::1] words, const int[:, ::1] choices, int trusted, list edits, frozenset known):
+def lemmas(list forms, const int[::1] words, const int[:, ::1] choices, int trusted, list edits,
+           const unsigned char[::1] reaches, frozenset known, bint dotless):
     """The codes and distinct strings of the lemmas of `forms[words]`. Each has a row of edits to try, in order.
 
-    The first that fits wins if it is among the `trusted` first ones or makes a `known` lemma, or if none does.
+    The first that fits wins if it is among the `trusted` first ones, which are the word's own, or makes a `known`
+    lemma. If none does, the first wins that reaches any word.
     """
     result = np.empty(words.shape[0], np.int32)
     cdef int[::1] codes = result
     cdef dict index = {}
     cdef str form, lemma, best
-    cdef int i, level, edit, tried
+    cdef int i, level, edit, tried, any_word = ANY_WORD, no_word = NO_WORD
     for i in range(words.shape[0]):
         form, best, tried = <str?>forms[words[i]], "", -1
         for level in range(choices.shape[1]):
             edit = choices[i, level]
-            if edit < 0 or edit == tried:
+            if edit < 0 or edit == tried or reaches[edit] == no_word:
                 continue
-            lemma, tried = edited(form, edits[edit]), edit
+            lemma, tried = edited(form, edits[edit], dotless), edit
             if lemma and (level < trusted or lemma in known):
                 best = lemma
                 break
-            best = best or lemma
-        codes[i] = index.setdefault(best or cased(form, KEEP), len(index))
+            if not best and reaches[edit] == any_word:
+                best = lemma
+        codes[i] = index.setdefault(best or cased(form, KEEP, dotless), len(index))
     return result, list(index)

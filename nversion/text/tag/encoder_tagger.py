@@ -14,7 +14,7 @@ from nversion.parsers.encoder.inputs import Inputs, Shapes, check_weights, linea
 from nversion.parsers.encoder.pretrained import Halves, require_extra
 from nversion.parsers.encoder.settings import EncoderSettings
 from nversion.text.tag.lemmatizer import Lemmatizer, train_lemmatizer
-from nversion.text.tagger import TAG_COLUMNS, annotated_columns, blanks, open_cells, with_cells
+from nversion.text.tagger import TAG_COLUMNS, annotated_columns, blanks, open_cells, with_cells, with_words
 
 _KINDS = ("form", "prefix", "suffix", "ending", "shape")
 _SIZE = 256
@@ -71,6 +71,7 @@ def train_encoder_tagger(
     batch: Batch, settings: EncoderSettings, seed: int = 0, name: str = "tagger", threads: int = 1
 ) -> EncoderTagger:
     """Learn the columns that the batch has. Of the settings, only the encoder's apply."""
+    batch = with_words(batch)
     inputs, words = settings.examples(batch, _KINDS, name, threads)
     from nversion.parsers.encoder import _hardware
     from nversion.text.tag._tag_network import train_network

@@ -17,7 +17,7 @@ from nversion.text.spelling_features import Rows
 from nversion.text.tag._sweep import Sweep
 from nversion.text.tag.lemmatizer import Lemmatizer, train_lemmatizer
 from nversion.text.tag.vocabulary import ATTRIBUTES, N_SOURCES, Vocabulary
-from nversion.text.tagger import TAG_COLUMNS, Tagger, annotated_columns, blanks, open_cells, with_cells
+from nversion.text.tagger import TAG_COLUMNS, Tagger, annotated_columns, blanks, open_cells, with_cells, with_words
 from nversion.text.windows import compiled, listed
 
 _WORD = """
@@ -141,6 +141,7 @@ class _Words:
 
 def train_tagger(batch: Batch, seed: int = 0, name: str = "tagger") -> Tagger:
     """Learn the columns that the batch has. Words without a part of speech serve only as context."""
+    batch = with_words(batch)
     if not batch.n_words:
         raise NVersionError("a tagger needs at least one sentence to learn from")
     columns = annotated_columns(batch)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nversion.arrays import Hashes, Ints
+from nversion.arrays import Ints
 from nversion.corpus.tagset import Tagset
 from nversion.text.lexicon import Lexicon
-from nversion.text.spelling_features import SPELLING, Rows, mixed
+from nversion.text.spelling_features import SPELLING, KeyPlan, Rows
 
 ATTRIBUTES = (
     *SPELLING,
@@ -24,6 +24,16 @@ _FAMILIAR = 60
 # Words seen at most this often stand in for unknown ones.
 _RARE = 5
 _MOST_PROPOSALS, _LEAST_SHARE = 16, 0.005
+_RARITIES = np.array([1, 2, 4, _FAMILIAR], np.int32)
+# The word in its case, and then the guessers.
+_KEYS = KeyPlan(
+    ATTRIBUTES,
+    cased=(1, "form", "case"),
+    long_ending=(2, "suffix4", "case"),
+    ending=(3, "suffix3"),
+    short_ending=(4, "suffix2"),
+    only_case=(5, "case"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,40 +47,35 @@ class Vocabulary:
     def learn(rows: Rows, tags: Ints, tagset: Tagset) -> "Vocabulary":
         _, forms, counts = np.unique(rows["form"], return_inverse=True, return_counts=True)
         rare = np.flatnonzero(counts[forms] <= _RARE)
-        guessers = _guessers(rows.take(rare))
+        cased, *guessers = _KEYS.keys(rows)
+        guessers = [keys[rare] for keys in guessers]
         proposals = np.concatenate([rows["form"], *guessers]), np.concatenate([tags, *[tags[rare]] * len(guessers)])
         upos = tagset.codes[tags, 0]
-        classes = np.concatenate([rows["form"], _cased(rows), guessers[0]]), np.concatenate([upos, upos, upos[rare]])
+        classes = np.concatenate([rows["form"], cased, guessers[0]]), np.concatenate([upos, upos, upos[rare]])
         return Vocabulary(Lexicon.learn(*proposals, _MOST_PROPOSALS, _LEAST_SHARE), Lexicon.learn(*classes))
 
     def describe(self, rows: Rows, tagset: Tagset) -> Ints:
         """Fill in the lexical attributes, and return each word's entries in `proposals`."""
-        proposals, classes, guessers = self.proposals, self.classes, _guessers(rows)
-        entries = np.stack([proposals.find(keys) for keys in (rows["form"], *guessers)], axis=1)
-        seen = proposals.totals[entries[:, 0]]
-        usual = self._first_known([entries[:, source] for source in range(N_SOURCES)])
-        rows["word"] = np.where(seen > 0, rows["form"], 0)
-        rows["rarity"] = np.digitize(seen, (1, 2, 4, _FAMILIAR))
+        proposals = self.proposals
+        form = rows["form"]
+        keys = np.concatenate([form[None], _KEYS.keys(rows), rows.columns("stem1", "stem3").T])
+        classes = self.classes.find(keys[:3].ravel()).reshape(3, -1)
+        rows.columns("choices", "ending_choices")[:] = self.classes.signatures[classes].T
+        # The form takes the place of its cased key, and so stands before the guessers and the stems.
+        keys[1] = form
+        entries = proposals.find(keys[1:].ravel()).reshape(len(keys) - 1, -1)
+        seen = proposals.totals[entries[0]]
+        tags = proposals.likeliest[entries]
+        usual = _first_known(tags[:N_SOURCES])
+        rows["word"] = form * (seen > 0)
+        rows["rarity"] = _RARITIES.searchsorted(seen, "right")
         rows["usual"] = usual
         rows["usual_upos"] = tagset.codes[usual, 0]
-        rows["choices"] = classes.signatures[classes.find(rows["form"])]
-        rows["cased_choices"] = classes.signatures[classes.find(_cased(rows))]
-        rows["ending_choices"] = classes.signatures[classes.find(guessers[0])]
-        rows["stem_usual"] = self._first_known([proposals.find(rows[stem]) for stem in ("stem1", "stem2", "stem3")])
-        entries[seen >= _FAMILIAR, 1:] = len(proposals.keys)
-        return entries
-
-    def _first_known(self, entries: list[Ints]) -> Ints:
-        tags = np.full(len(entries[0]), -1, np.int32)
-        for column in entries:
-            tags = np.where(tags >= 0, tags, self.proposals.likeliest[column])
-        return tags
+        rows["stem_usual"] = _first_known(tags[N_SOURCES:])
+        entries[1:, seen >= _FAMILIAR] = len(proposals.keys)
+        return entries[:N_SOURCES].T.copy()
 
 
-def _cased(rows: Rows) -> Hashes:
-    return mixed(1, rows["form"], rows["case"])
-
-
-def _guessers(rows: Rows) -> list[Hashes]:
-    case = rows["case"]
-    return [mixed(2, rows["suffix4"], case), mixed(3, rows["suffix3"]), mixed(4, rows["suffix2"]), mixed(5, case)]
+def _first_known(tags: Ints) -> Ints:
+    """The first tag of each column that is not -1, if any."""
+    return tags[(tags >= 0).argmax(axis=0), np.arange(tags.shape[1])]

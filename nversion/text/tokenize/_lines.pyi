@@ -14,3 +14,15 @@ def write(
     words: list[list[bytes] | None],
     ranges: NDArray[np.int64] | None,
 ) -> bytes: ...
+def plain_miscs(
+    typed: Hashes,
+    spans: Ints,
+    documents: Ints,
+    document_of: Ints,
+    gaps: NDArray[np.uint8],
+    starts: Ints,
+    ends: Ints,
+    first: int,
+    end: int,
+    recomposed: bool,
+) -> tuple[list[bytes], list[tuple[int, int, int, bool]]]: ...

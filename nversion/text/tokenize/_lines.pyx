@@ -7,6 +7,9 @@ from libc.string cimport memcpy
 # More than all that is written around the forms of one token and its sentence.
 cdef enum:
     OVERHEAD = 128
+# A gap that is not even written as a space, as in `pieces`.
+cdef enum:
+    LEFT_OUT = 2
 
 
 cdef inline char* put(char* out, const char* text, Py_ssize_t size) noexcept nogil:
@@ -43,7 +46,7 @@ cdef char* put_span(char* out, const uint32_t* text, const unsigned char* gaps, 
     for i in range(start, end):
         if not gaps[i]:
             out = put_character(out, text[i])
-        elif not gaps[i - 1]:
+        elif gaps[i] != LEFT_OUT and not gaps[i - 1]:
             out = put_character(out, c" ")
     return out
 
@@ -92,3 +95,30 @@ def write(const uint32_t[::1] text, const unsigned char[::1] gaps, const int[::1
                 out, word = put(out, "\t_\t_\t_\t_\t_\t_\t_\t_\n", 17), word + 1
         out = put(out, "\n", 1)
     return result[:out - first]
+
+
+def plain_miscs(const uint32_t[::1] typed, const int[:, ::1] spans, const int[:, ::1] documents,
+                const int[::1] document_of, const unsigned char[::1] gaps, const int[::1] starts, const int[::1] ends,
+                int first, int end, bint recomposed):
+    """The MISC of the tokens from `first` up to `end`, and a list of those that need more than a plain one.
+
+    `spans` and `documents` have starts and ends in `typed`. Each entry of the list is a token, where the space before
+    it starts, where the space after it ends, and whether a part of it is left out.
+    """
+    cdef list miscs = [], unusual = []
+    cdef int token, at, document, before, after, inside
+    for token in range(first, end):
+        document = document_of[token]
+        before, after = documents[document, 0], documents[document, 1]
+        if token > 0 and document_of[token - 1] == document:
+            before = spans[token, 0]
+        if token + 1 < spans.shape[0] and document_of[token + 1] == document:
+            after = spans[token + 1, 0]
+        inside = 0
+        for at in range(starts[token], ends[token]):
+            inside |= gaps[at]
+        at = spans[token, 1]
+        miscs.append(b"" if after > at else b"SpaceAfter=No")
+        if recomposed or inside or before < spans[token, 0] or after > at + 1 or (after > at and typed[at] != 32):
+            unusual.append((token, before, after, inside >= LEFT_OUT))
+    return miscs, unusual

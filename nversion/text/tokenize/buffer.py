@@ -3,15 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from nversion.corpus.spelling import INVISIBLE
 from nversion.text.tokenize.pieces import GAP_CHARACTERS
 
 WINDOW_CHARACTERS = 80_000
 
-_SOLID = re.compile(f"[^{GAP_CHARACTERS}]")
-
-
-def has_tokens(text: str) -> bool:
-    return _SOLID.search(text) is not None
+_SOLID = re.compile(f"[^{GAP_CHARACTERS}{INVISIBLE}]")
 
 
 def is_long(text: str) -> bool:

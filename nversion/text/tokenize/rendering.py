@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -14,12 +15,11 @@ from nversion.formats.reader import Chunk
 from nversion.text.any_tokenizer import Tokenized
 from nversion.text.spelling_features import code_points
 from nversion.text.tokenize import _lines
-from nversion.text.tokenize.nfc import Composed
 from nversion.text.tokenize.pieces import Spans, plainly_spaced
+from nversion.text.tokenize.rewriting import Rewriting
 
 _DIALECT = Dialect(CONLLU, len(CONLL_CELLS))
 _BETWEEN_DOCUMENTS = "\n\n"
-_PLAIN_MISCS = np.array([b"SpaceAfter=No", b""], object)
 _NOT_IN_COMMENT = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]")
 _NOT_IN_SENTENCE_ID = re.compile(r"[\s/]")
 _UNSAFE = re.compile(r"[^!-~]|[=|\\]")
@@ -30,23 +30,29 @@ _ESCAPES = {" ": r"\s", "\t": r"\t", "\n": r"\n", "\r": r"\r", "|": r"\p", "\\":
 class Segmented:
     """Sentence `s` is the tokens from `bounds[s]` up to the next. `expansions` has the words of multiword tokens."""
 
-    source: Composed
+    source: Rewriting
     tokens: Spans
     bounds: Ints
     expansions: dict[int, tuple[str, ...]]
+
+    def typed_spans(self, starts: Ints, ends: Ints) -> Ints:
+        """A row for each span of the tokens' text, with its start and end in the window."""
+        spans = np.empty((len(starts), 2), np.int32)
+        spans[:, 0] = self.source.source_starts(starts)
+        spans[:, 1] = self.source.source_ends(ends)
+        return spans
 
 
 @dataclass(frozen=True, eq=False)
 class Window:
     """Text that is tokenized at once: several whole documents, or a part of one.
 
-    Document `first_document + d` is `text[starts[d] : ends[d]]`. A part starts at `position` in its document, its
-    first sentence has the `number`, and `opens_paragraph` says whether that sentence does.
+    Document `first_document + d` has its start and end in row `d` of `documents`. A part starts at `position` in its
+    document, its first sentence has the `number`, and `opens_paragraph` says whether that sentence does.
     """
 
     text: str
-    starts: Indices
-    ends: Indices
+    documents: Ints
     ids: Sequence[str] | None
     first_document: int = 0
     position: int = 0
@@ -55,9 +61,12 @@ class Window:
 
     @staticmethod
     def of(texts: Sequence[str], ids: Sequence[str] | None, first_document: int) -> "Window":
-        starts = np.array([0, *accumulate(len(text) + len(_BETWEEN_DOCUMENTS) for text in texts)])
-        ends = starts[1:] - len(_BETWEEN_DOCUMENTS)
-        return Window(_BETWEEN_DOCUMENTS.join(texts), starts[:-1], ends, ids, first_document)
+        spans = []
+        start = 0
+        for text in texts:
+            spans.append((start, start + len(text)))
+            start += len(text) + len(_BETWEEN_DOCUMENTS)
+        return Window(_BETWEEN_DOCUMENTS.join(texts), np.array(spans, np.int32), ids, first_document)
 
 
 class Excerpt:
@@ -73,34 +82,32 @@ class Excerpt:
             (token - own.start, words) for token, words in segmented.expansions.items() if own.start <= token < own.stop
         ]
         # These two cover all of the window's tokens.
-        self._typed_spans = segmented.source.typed_spans(segmented.tokens.starts, segmented.tokens.ends)
-        self._document_of = window.starts.searchsorted(self._typed_spans[:, 0], "right") - 1
+        self._typed_spans = segmented.typed_spans(segmented.tokens.starts, segmented.tokens.ends)
+        self._document_of = window.documents[1:, 0].searchsorted(self._typed_spans[:, 0], "right").astype(np.int32)
 
-    def chunk(self, name: str, offsets: bool) -> Chunk:
+    def tokenized(self, name: str, offsets: bool) -> Tokenized:
+        token_spans = self._token_spans()
+        chunk = Chunk(name, 1, _DIALECT, self._conllu(token_spans if offsets else None))
+        document_of = self._document_of[self._bounds[:-1]] + self._window.first_document
+        if not self._expansions:
+            return Tokenized(chunk, document_of, token_spans, token_spans)
+        counts = np.ones(len(token_spans), np.int32)
+        counts[[token for token, _ in self._expansions]] = [len(words) for _, words in self._expansions]
+        token_spans = token_spans.repeat(counts, axis=0)
+        return Tokenized(chunk, document_of, token_spans, self._word_spans(token_spans, offsets_of(counts)))
+
+    def _conllu(self, ranges: NDArray[np.int64] | None) -> bytes:
         tokens = self._segmented.tokens
         own = self._tokens
         words: list[list[bytes] | None] = [None] * (own.stop - own.start)
         for token, forms in self._expansions:
             words[token] = [form.encode() for form in forms]
-        text = tokens.codes, tokens.gaps.view(np.uint8), tokens.starts[own], tokens.ends[own]
-        ranges = self._token_spans() if offsets else None
-        data = _lines.write(*text, self._bounds - self._bounds[0], self._comments(), self._miscs(), words, ranges)
-        return Chunk(name, 1, _DIALECT, data)
-
-    def tokenized(self, name: str, offsets: bool) -> Tokenized:
-        token_spans: Indices = self._token_spans()
-        word_spans = token_spans
-        if self._expansions:
-            counts = np.ones(len(token_spans), np.int32)
-            counts[[token for token, _ in self._expansions]] = [len(words) for _, words in self._expansions]
-            token_spans = token_spans.repeat(counts, axis=0)
-            word_spans = self._word_spans(token_spans, offsets_of(counts))
-        document_of = self._document_of[self._bounds[:-1]] + self._window.first_document
-        return Tokenized(self.chunk(name, offsets), document_of, token_spans, word_spans)
+        text = tokens.codes, tokens.gaps, tokens.starts[own], tokens.ends[own]
+        return _lines.write(*text, self._bounds - self._bounds[0], self._comments(), self._miscs(), words, ranges)
 
     def _token_spans(self) -> NDArray[np.int64]:
-        shifts = self._window.position - self._window.starts[self._document_of[self._tokens]]
-        return np.add(self._typed_spans[self._tokens], shifts[:, None], dtype=np.int64, order="C")
+        shifts = self._window.position - self._window.documents[self._document_of[self._tokens], :1].astype(np.int64)
+        return self._typed_spans[self._tokens] + shifts
 
     def _word_spans(self, token_spans: Indices, first_words: Ints) -> Indices:
         """Words that spell their token each get their own part of it."""
@@ -117,7 +124,7 @@ class Excerpt:
                 edges += pairwise(accumulate(map(len, forms), initial=start))
         spans = token_spans.copy()
         if words:
-            typed = self._segmented.source.typed_spans(*np.array(edges, np.int32).T)
+            typed = self._segmented.typed_spans(*np.array(edges, np.int32).T)
             spans[words] = spans[words, :1] + typed - self._typed_spans[owners, :1]
         return spans
 
@@ -135,38 +142,32 @@ class Excerpt:
             if window.ids is not None:
                 document_id = _NOT_IN_COMMENT.sub(" ", window.ids[document])
                 prefix = _NOT_IN_SENTENCE_ID.sub("_", document_id) + "-"
-                if place == window.position == 0:
+                if place == 0 and window.number == 1:
                     comment = f"# newdoc id = {document_id}\n{comment}"
             comments.append(f"{comment}# sent_id = {prefix}{window.number + place}\n".encode())
         return comments
 
     def _miscs(self) -> list[bytes]:
-        window = self._window
+        """What stands before a document's first token is written with it, and all other space with the token before."""
+        text = self._window.text
         tokens = self._segmented.tokens
         own = self._tokens
-        starts, ends = self._typed_spans.T
-        # What stands before a document's first token is written with it, and all other space with the token before.
-        following = np.minimum(np.append(starts[1:], len(window.text)), window.ends[self._document_of])
-        preceding = window.starts[self._document_of]
-        preceding[1:] = np.where(self._document_of[1:] == self._document_of[:-1], starts[1:], preceding[1:])
-        typed_codes = tokens.codes if tokens.text is window.text else code_points(window.text)
-        spaces = following - ends
-        miscs: list[bytes] = _PLAIN_MISCS.take(spaces[own], mode="clip").tolist()
-        odd = (spaces > (typed_codes.take(ends, mode="clip") == ord(" "))) | (preceding < starts)
-        odd |= self._segmented.source.changed(tokens.starts, tokens.ends) | tokens.with_gaps()
-        chosen = odd[own].nonzero()[0] + own.start
-        columns = (
-            column[chosen].tolist() for column in (preceding, starts, ends, following, tokens.starts, tokens.ends)
+        recomposed = bool(self._segmented.source.edits)
+        codes = code_points(text) if recomposed else tokens.codes
+        places = self._typed_spans, self._window.documents, self._document_of
+        miscs, unusual = _lines.plain_miscs(
+            codes, *places, tokens.gaps, tokens.starts, tokens.ends, own.start, own.stop, recomposed
         )
-        for token, before, start, end, after, form_start, form_end in zip(chosen.tolist(), *columns, strict=True):
-            typed = window.text[start:end]
-            differs = typed != plainly_spaced(tokens.text[form_start:form_end])
-            miscs[token - own.start] = _misc(
-                window.text[end:after], window.text[before:start], typed if differs else ""
-            )
+        spans = self._typed_spans.take([token for token, *_ in unusual], axis=0).tolist() if unusual else []
+        for (token, before, after, shortened), (start, end) in zip(unusual, spans, strict=True):
+            typed = text[start:end]
+            form = tokens.text[tokens.starts[token] : tokens.ends[token]] if recomposed else typed
+            differs = shortened or typed != plainly_spaced(form)
+            miscs[token - own.start] = _misc(text[end:after], text[before:start], typed if differs else "")
         return miscs
 
 
+@lru_cache(maxsize=256)
 def _misc(after: str, before: str, typed: str) -> bytes:
     items = [] if after == " " else [f"SpacesAfter={_escaped(after)}" if after else "SpaceAfter=No"]
     if before:

@@ -1,37 +1,35 @@
 """From running text to sentences, tokens and words."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import cycle, pairwise
 
 import numpy as np
 
 from nversion import progress
-from nversion.arrays import Indices, Ints, Mask, offsets_of
-from nversion.corpus.batch import MAX_WORDS
+from nversion.arrays import Ints, Mask, offsets_of
+from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.corpus.tagset import is_verb
 from nversion.errors import NVersionError
 from nversion.formats.decoding import Source, blocks, name_of
-from nversion.formats.reader import Chunk
 from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.text.any_tokenizer import DEFAULT_TEXT_OPTIONS, TextOptions, Tokenized
 from nversion.text.lexicon import NEVER, Lexicon
+from nversion.text.normalize.normalizer import Normalizer
 from nversion.text.spelling_features import Rows
 from nversion.text.tokenize import token_features
-from nversion.text.tokenize.buffer import TextBuffer, groups_of_documents, has_tokens, is_long
+from nversion.text.tokenize.buffer import TextBuffer, groups_of_documents, is_long
+from nversion.text.tokenize.capitals import with_likely_capitals
 from nversion.text.tokenize.joiner import Joiner
-from nversion.text.tokenize.multiword import MAX_WORDS_IN_TOKEN, Expander, is_expansion
-from nversion.text.tokenize.nfc import Composed
-from nversion.text.tokenize.pieces import ADDRESS, LETTER, PICTURE, UNSPACED, cut_into_pieces, limited
+from nversion.text.tokenize.multiword import Expander, is_expansion
+from nversion.text.tokenize.pieces import ADDRESS, LETTER, PICTURE, UNSPACED, Spans, cut_into_pieces, limited
 from nversion.text.tokenize.rendering import Excerpt, Segmented, Window
-from nversion.text.tokenize.training_text import GoldSentence, sentences_of
+from nversion.text.tokenize.segmenter import segment
+from nversion.text.tokenize.training_text import GoldSentence, fold_sentences, sentences_of
+from nversion.text.tokenize.word_counts import WordCounts
 from nversion.text.windows import BinaryClassifier, Instances, listed
-
-MAX_SENTENCE_TOKENS = MAX_WORDS // MAX_WORDS_IN_TOKEN
-# So few that a window holds more than one sentence, even if composing shrinks it fourfold.
-MAX_SENTENCE_CHARACTERS = 15_000
 
 _CHUNK_TOKENS = 17_000
 _MOST_TRAINING_WORDS = 600_000
@@ -64,6 +62,7 @@ class Tokenizer:
     """`opens` says whether a token starts a sentence, `splits` whether it is several words.
 
     `inside_runs` says whether a sentence may start between two letters of a script that is written without spaces.
+    `caseless_opens` stands in for `opens` in paragraphs whose capitals had to be guessed.
     """
 
     joiner: Joiner
@@ -72,24 +71,14 @@ class Tokenizer:
     splits: BinaryClassifier
     expander: Expander
     inside_runs: bool
+    normalizer: Normalizer = field(default_factory=Normalizer.cautious)
+    caseless_opens: BinaryClassifier | None = None
 
     def __post_init__(self) -> None:
         self.opens.check(token_features.ATTRIBUTES)
         self.splits.check(token_features.ATTRIBUTES)
-
-    def chunks(
-        self,
-        source: Source,
-        encoding: str | None = None,
-        options: TextOptions | bool = DEFAULT_TEXT_OPTIONS,
-        document_id: str | None = None,
-        first_number: int = 1,
-    ) -> Iterator[Chunk]:
-        if isinstance(options, bool):
-            options = TextOptions("sentences" if options else "auto")
-        texts = _decoded(source, encoding)
-        first = replace(Window.of([""], None if document_id is None else [document_id], 0), number=first_number)
-        return (part.chunk(name_of(source), options.offsets) for part in self._long_document(texts, first, options))
+        if self.caseless_opens is not None:
+            self.caseless_opens.check(token_features.ATTRIBUTES)
 
     def read(
         self,
@@ -98,8 +87,8 @@ class Tokenizer:
         options: TextOptions = DEFAULT_TEXT_OPTIONS,
         document_id: str | None = None,
     ) -> Iterator[Tokenized]:
-        first = Window.of([""], None if document_id is None else [document_id], 0)
-        parts = self._long_document(_decoded(source, encoding), first, options)
+        texts = (block.decode() for block in blocks(source, encoding, long_lines=True))
+        parts = self._long_document(texts, Window.of([""], None if document_id is None else [document_id], 0), options)
         return (part.tokenized(name_of(source), options.offsets) for part in parts)
 
     def documents(
@@ -113,53 +102,50 @@ class Tokenizer:
             window = Window.of(texts[first:end], None if ids is None else ids[first:end], first)
             if is_long(texts[first]):
                 parts = self._long_document([window.text], window, options)
-            elif has_tokens(window.text):
-                segmented = self._segment(window.text, options)
+            elif segmented := segment(self, window, options):
                 parts = _excerpts(window, segmented, len(segmented.bounds) - 1)
             else:
                 continue
             yield from (part.tokenized(name, options.offsets) for part in parts)
 
-    def located(self, text: str, one_per_line: bool = False) -> Iterator[tuple[Chunk, Indices]]:
-        options = TextOptions("sentences" if one_per_line else "auto")
-        return ((part.chunk, part.word_spans) for part in self.documents([text], options))
-
     def _long_document(self, texts: Iterable[str], window: Window, options: TextOptions) -> Iterator[Excerpt]:
-        """A document a window at a time. The given `window` has its id and first number."""
+        """A document a window at a time. The given `window` has its id."""
         buffer = TextBuffer(texts)
         while text := buffer.ahead():
-            window = replace(window, text=text, ends=np.array([len(text)]), position=buffer.position)
-            segmented = self._segment(text, options)
-            end = len(segmented.bounds) - 1 if buffer.is_last else _settled(segmented, options.layout == "sentences")
+            window = replace(
+                window, text=text, documents=np.array([[0, len(text)]], np.int32), position=buffer.position
+            )
+            segmented = segment(self, window, options)
+            if segmented is None:
+                buffer.advance(len(text))
+                continue
+            tokens = segmented.tokens
+            end = len(segmented.bounds) - 1 if buffer.is_last else _settled(segmented)
             yield from _excerpts(window, segmented, end)
-            if buffer.is_last:
-                return
             following = segmented.bounds[end]
-            opens_paragraph = bool(segmented.tokens.breaks[following] > 1)
+            is_done = following == len(tokens)
+            opens_paragraph = not is_done and bool(tokens.breaks[following] > 1)
             window = replace(window, number=window.number + end, opens_paragraph=opens_paragraph)
-            buffer.advance(int(segmented.source.origin(segmented.tokens.starts)[following]))
+            buffer.advance(len(text) if is_done else int(segmented.source.source_starts(tokens.starts)[following]))
 
-    def _segment(self, window: str, options: TextOptions) -> Segmented:
-        one_per_line = options.layout == "sentences"
-        words = lru_cache(maxsize=None)(self.expander.words)
-        source = Composed.of(window)
-        tokens = self.joiner.tokens(cut_into_pieces(source.text), one_per_line)
-        bounds, index = tokens.bounds(one_per_line), np.arange(len(tokens) + 1, dtype=np.int32)
-        rows, opens = token_features.describe(tokens, bounds, self.habits), np.zeros(len(tokens), np.bool_)
-        if not one_per_line:
-            opens[self.opens.chosen(_may_open(rows, bounds, self.inside_runs))] = True
-        opens[bounds[:-1]] = True
-        limited(opens, index[:-1], index[1:], MAX_SENTENCE_TOKENS)
-        limited(opens, tokens.starts, tokens.ends, MAX_SENTENCE_CHARACTERS)
-        split = self.splits.chosen(_may_split(rows, bounds))
-        spans = zip(tokens.starts[split].tolist(), tokens.ends[split].tolist(), strict=True)
-        found = zip(split.tolist(), (words(source.text[start:end]) for start, end in spans), strict=True)
-        expansions = {token: forms for token, forms in found if forms}
-        return Segmented(source, tokens, index[np.append(opens, True)], expansions)
+    @cached_property
+    def counts(self) -> WordCounts:
+        return WordCounts(self.habits, self.joiner.grams)
 
+    def describe(self, tokens: Spans) -> Rows:
+        return token_features.describe(tokens, self.habits)
 
-def _decoded(source: Source, encoding: str | None) -> Iterator[str]:
-    return (block.decode() for block in blocks(source, encoding, long_lines=True))
+    def sentence_starts(self, rows: Rows, bounds: Ints, caseless: Mask | None) -> Ints:
+        """The tokens that start a sentence inside a paragraph. `caseless` marks paragraphs, if any is so."""
+        asked = _may_open(rows, bounds, self.inside_runs)
+        if caseless is None or self.caseless_opens is None:
+            return self.opens.chosen(asked)
+        guessed = caseless[bounds.searchsorted(asked.words, "right") - 1]
+        cased_starts = self.opens.chosen(replace(asked, words=asked.words[~guessed]))
+        return np.append(cased_starts, self.caseless_opens.chosen(replace(asked, words=asked.words[guessed])))
+
+    def multiword_tokens(self, rows: Rows, bounds: Ints) -> Ints:
+        return self.splits.chosen(_may_split(rows, bounds))
 
 
 def _excerpts(window: Window, segmented: Segmented, end: int) -> Iterator[Excerpt]:
@@ -171,9 +157,9 @@ def _excerpts(window: Window, segmented: Segmented, end: int) -> Iterator[Excerp
     return (Excerpt(window, segmented, first, stop) for first, stop in pairwise([*firsts, end]))
 
 
-def _settled(segmented: Segmented, one_per_line: bool) -> int:
+def _settled(segmented: Segmented) -> int:
     """How many sentences of a window to keep. The last ones may look different once more text is seen."""
-    paragraphs, starts = segmented.tokens.bounds(one_per_line), segmented.bounds[:-1]
+    paragraphs, starts = segmented.tokens.bounds, segmented.bounds[:-1]
     if len(paragraphs) > 2:
         return int(np.searchsorted(starts, paragraphs[-2]))
     n_tokens = len(segmented.tokens)
@@ -187,8 +173,9 @@ def _in_run(rows: Rows) -> Mask:
 
 def _may_open(rows: Rows, bounds: Ints, inside_runs: bool) -> Instances:
     """Nothing is asked between two words that are known to stand inside sentences."""
-    asked = (rows["opens"] != NEVER) | np.roll((rows["closes"] != NEVER) | (rows["kind"] != LETTER), 1)
-    if not inside_runs:
+    asked = rows["opens"] != NEVER
+    asked[1:] |= ((rows["closes"] != NEVER) | (rows["kind"] != LETTER))[:-1]
+    if not inside_runs and UNSPACED in rows["kind"]:
         asked &= ~_in_run(rows)
     asked[bounds[:-1]] = False
     return Instances.about(rows, bounds, asked)
@@ -200,12 +187,16 @@ def _may_split(rows: Rows, bounds: Ints) -> Instances:
     )
 
 
-def train_tokenizer(scanned_chunks: Sequence[ScannedChunk], seed: int = 0) -> Tokenizer:
+def train_tokenizer(
+    scanned_chunks: Sequence[ScannedChunk], seed: int = 0, normalizer: Normalizer | None = None
+) -> Tokenizer:
     """Learn from forms, ranges, `SpaceAfter`, `newpar` and `newdoc`. A huge treebank is sampled evenly."""
     step = sum(scanned.batch.n_words for scanned in scanned_chunks) // _MOST_TRAINING_WORDS + 1
     sentences = sentences_of(scanned_chunks[::step])
     if not sentences:
         raise NVersionError("a tokenizer needs at least one sentence to learn from")
+    normalizer = normalizer or Normalizer.learn(Batch.join([scanned.batch for scanned in scanned_chunks]), seed=seed)
+    fold_sentences(sentences, normalizer.typography)
     with progress.task("tokenizer", 3) as advance:
         gold = [token for sentence in sentences for token in sentence.tokens]
         text, starts = _text_of(sentences)
@@ -223,14 +214,21 @@ def train_tokenizer(scanned_chunks: Sequence[ScannedChunk], seed: int = 0) -> To
         upos, xpos = Column.of(gold[i].upos for i in firsts), Column.of((gold[i].upos + gold[i].xpos) for i in firsts)
         opens = np.isin(tokens.starts, sentence_starts)
         known = token_features.Annotation(opens, splits, 2 * upos.codes + upos.where(is_verb), xpos.codes)
-        lexicon, rows = token_features.learn_habits(tokens, known)
+        caseless = pieces
+        if normalizer.truecaser is not None:
+            caseless = with_likely_capitals(pieces, np.ones(len(pieces.bounds) - 1, np.bool_), normalizer.truecaser)
+        lexicon, rows, caseless_rows = token_features.learn_habits(tokens, caseless.merged(begins), known)
         advance(1)
         inside_runs = bool((opens & _in_run(rows)).any())
-        opener = BinaryClassifier.learn(_OPENS, _may_open(rows, tokens.bounds(), inside_runs), opens, seed, eager=True)
-        splitter = BinaryClassifier.learn(_SPLITS, _may_split(rows, tokens.bounds()), splits, seed)
+        opener = BinaryClassifier.learn(_OPENS, _may_open(rows, tokens.bounds, inside_runs), opens, seed, eager=True)
+        caseless_opener = None
+        if caseless.text != text:
+            asked = _may_open(caseless_rows, tokens.bounds, inside_runs)
+            caseless_opener = BinaryClassifier.learn(_OPENS, asked, opens, seed, eager=True)
+        splitter = BinaryClassifier.learn(_SPLITS, _may_split(rows, tokens.bounds), splits, seed)
         expander = Expander.learn((forms[token], words[token]) for token in np.flatnonzero(splits).tolist())
         advance(1)
-    return Tokenizer(joiner, lexicon, opener, splitter, expander, inside_runs)
+    return Tokenizer(joiner, lexicon, opener, splitter, expander, inside_runs, normalizer, caseless_opener)
 
 
 def _text_of(sentences: Sequence[GoldSentence]) -> tuple[str, Ints]:

@@ -13,6 +13,7 @@ from nversion.corpus.spelling import composed
 from nversion.formats.interlines import matching_lines, multiwords
 from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.formats.treebanks import wordless_sentences
+from nversion.text.normalize.typography import Typography
 from nversion.text.tokenize.pieces import UNSPACED_CHARACTERS, plainly_spaced
 
 _PARAGRAPH = re.compile(rb"\n# *new(?:par|doc)\b")
@@ -59,6 +60,18 @@ def sentences_of(scanned_chunks: Sequence[ScannedChunk]) -> list[GoldSentence]:
         for token, gap, spaced in zip(tokens, _gaps(tokens), spacing, strict=True):
             token.space_after = next(examples[gap]) if gap in examples else spaced
     return sentences
+
+
+def fold_sentences(sentences: Sequence[GoldSentence], typography: Typography) -> None:
+    """Respell the tokens as running text will be respelled."""
+    for sentence in sentences:
+        forms = [token.form for token in sentence.tokens]
+        if not any(map(typography.may_change, forms)):
+            continue
+        quotes = dict(typography.fold_quotes(forms))
+        for place, token in enumerate(sentence.tokens):
+            token.form = quotes.get(place) or typography.fold_word(token.form)
+            token.words = [typography.fold_word(word) for word in token.words]
 
 
 def _read(scanned: ScannedChunk) -> Iterator[GoldSentence]:

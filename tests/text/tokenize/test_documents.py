@@ -51,6 +51,6 @@ def test_ids_and_ranges_are_written(tokenizer):
     assert part.word_spans[-3:-1].tolist() == [[4, 8], [8, 11]]
 
 
-def test_a_file_may_have_an_id_and_a_first_number(tokenizer):
-    (chunk,) = tokenizer.chunks(in_memory("She left."), document_id="a.txt", first_number=7)
-    assert chunk.data.startswith(b"# newdoc id = a.txt\n# newpar\n# sent_id = a.txt-7\n")
+def test_a_file_may_have_an_id(tokenizer):
+    (part,) = tokenizer.read(in_memory("She left."), document_id="in/a  b.txt")
+    assert part.chunk.data.startswith(b"# newdoc id = in/a  b.txt\n# newpar\n# sent_id = in_a__b.txt-1\n")

@@ -14,6 +14,7 @@ from nversion.corpus.batch import MAX_WORDS
 from nversion.errors import NVersionError, NVersionWarning
 from nversion.formats import decoding
 from nversion.formats.reader import in_memory
+from nversion.text.any_tokenizer import TextOptions
 from nversion.text.tokenize import buffer
 from nversion.text.tokenize import tokenizer as tokenizer_module
 from tests.text.witnesses import from_file, rebuilt, text_of, tokenized
@@ -62,19 +63,19 @@ def test_output_does_not_depend_on_the_blocks_read(tokenizer, monkeypatch, test_
     assert rebuilt(expected) == text
 
 
-@pytest.mark.parametrize("one_per_line", [False, True])
-def test_output_does_not_depend_on_windows_or_chunks(tokenizer, monkeypatch, test_file, one_per_line):
+@pytest.mark.parametrize("layout", ["auto", "sentences"])
+def test_output_does_not_depend_on_windows_or_chunks(tokenizer, monkeypatch, test_file, layout):
     text = re.sub(r"(?<=[aeiou]\.) ", "\n\n", text_of(test_file)) * 3
-    expected = tokenized(tokenizer, text, one_per_line)
+    expected = tokenized(tokenizer, text, layout)
     monkeypatch.setattr(buffer, "WINDOW_CHARACTERS", 1500)
     monkeypatch.setattr(tokenizer_module, "_CHUNK_TOKENS", 50)
-    assert len(list(tokenizer.located(text, one_per_line))) > 20
-    assert tokenized(tokenizer, text, one_per_line) == expected
+    assert len(list(tokenizer.documents([text], TextOptions(layout)))) > 20
+    assert tokenized(tokenizer, text, layout) == expected
 
 
 def test_ids_and_offsets_run_on_through_a_long_text(tokenizer):
     text = "The cafe\u0301 doesn't sell 👍🏽. " * 8000
-    chunks, spans = zip(*tokenizer.located(text), strict=True)
+    chunks, spans = zip(*((part.chunk, part.word_spans) for part in tokenizer.documents([text])), strict=True)
     output = b"".join(chunk.data for chunk in chunks).decode()
     words = [form for chunk in chunks for form in chunk.scan().batch.form.strings()]
     assert len(chunks) > 2 and output.count("# newpar") == 1
@@ -85,7 +86,7 @@ def test_ids_and_offsets_run_on_through_a_long_text(tokenizer):
 @pytest.mark.parametrize("unit", ["and the crates ", "x", "字", "e\u0301", "\u1100\u1161\u11a8", "a" + " " * 40_000])
 def test_text_that_never_stops_is_cut_into_sentences_that_can_be_parsed(tokenizer, unit):
     text = unit * (90_000 // len(unit))
-    chunks = [chunk for chunk, _ in tokenizer.located(text, one_per_line=True)]
+    chunks = [part.chunk for part in tokenizer.documents([text], TextOptions("sentences"))]
     lengths = np.concatenate([chunk.scan().batch.lengths for chunk in chunks])
     assert 1 < len(lengths) < 1000 and lengths.max() <= MAX_WORDS
     assert rebuilt(b"".join(chunk.data for chunk in chunks).decode()) == text
@@ -99,8 +100,8 @@ def test_megabytes_without_a_full_stop_take_constant_memory(tokenizer, tagger, m
         source, seen = in_memory(" ".join(f"{number:029}" for number in range(n_words))), 0
         tracemalloc.start()
         try:
-            for chunk in tokenizer.chunks(source):
-                seen += tagger.tag(chunk.scan().batch).n_words
+            for part in tokenizer.read(source):
+                seen += tagger.tag(part.chunk.scan().batch).n_words
             assert seen == n_words
             return tracemalloc.get_traced_memory()[1]
         finally:

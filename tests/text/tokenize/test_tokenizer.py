@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 
 from nversion.errors import NVersionError
 from nversion.formats.reader import in_memory, read
+from nversion.text.any_tokenizer import LAYOUTS
 from nversion.text.tokenize.multiword import Expander
 from nversion.text.tokenize.tokenizer import train_tokenizer
 from nversion.text.tokenize.training_text import sentences_of
 from tests import files
-from tests.text.witnesses import complaints, forms, rebuilt, scores, tagged, text_of, tokenized, tokens
+from tests.text.witnesses import complaints, forms, rebuilt, scores, tagged, text_of, tokenized, tokens, unescaped
 
 AWKWARD = {
     "emoji": "Great👍🏽! We 👨‍👩‍👧‍👦 went to 🇪🇸🇵🇹 1️⃣ time ❤️.",
@@ -36,6 +37,8 @@ BITS = [
     "www.",
     "http://",
     "The",
+    *"’´`“”«»—–‑…ﬁＡ，\xad\u200b\u200e•²İß",
+    *("-\n", "commit", "[1]", "Prof.", "1. ", "\n- ", "example.com", "...", "--", "''"),
 ]
 TEXTS = st.lists(st.sampled_from(BITS) | st.characters(), max_size=30).map("".join)
 
@@ -48,8 +51,8 @@ def words_at(tokenizer, text):
     """Each word's form, and the stretch of the text that its offsets give."""
     return [
         (form, text[start:end])
-        for chunk, spans in tokenizer.located(text)
-        for form, (start, end) in zip(chunk.scan().batch.form.strings(), spans.tolist(), strict=True)
+        for part in tokenizer.documents([text])
+        for form, (start, end) in zip(part.chunk.scan().batch.form.strings(), part.word_spans.tolist(), strict=True)
     ]
 
 
@@ -82,13 +85,13 @@ def test_a_blank_line_always_ends_a_sentence(tokenizer):
 
 
 def test_one_sentence_a_line(tokenizer):
-    output = tokenized(tokenizer, "She left. He stayed.\nand the\r\n\ncrates\rcame", one_per_line=True)
+    output = tokenized(tokenizer, "She left. He stayed.\nand the\r\n\ncrates\rcame", "sentences")
     assert forms(output) == [["She", "left", ".", "He", "stayed", "."], ["and", "the"], ["crates"], ["came"]]
 
 
 @pytest.mark.parametrize("text", ["", " ", "\n\n\t\u00a0\x00"])
 def test_empty_input_gives_no_sentence(tokenizer, text):
-    assert list(tokenizer.located(text)) == list(tokenizer.chunks(in_memory(text))) == []
+    assert list(tokenizer.documents([text])) == list(tokenizer.read(in_memory(text))) == []
 
 
 def test_an_emoji_is_one_token(tokenizer):
@@ -111,10 +114,20 @@ def test_awkward_text_gives_valid_output_and_loses_nothing(tokenizer, tagger, te
     assert not complaints(output)
 
 
-@settings(max_examples=150)
-@given(TEXTS, st.booleans())
-def test_any_text_can_be_rebuilt(tokenizer, text, one_per_line):
-    assert rebuilt(tokenized(tokenizer, f"{text}.{text}", one_per_line)) == f"{text}.{text}"
+@settings(max_examples=400)
+@given(TEXTS, st.sampled_from(LAYOUTS))
+def test_any_text_can_be_rebuilt(tokenizer, text, layout):
+    assert rebuilt(tokenized(tokenizer, f"{text}.{text}", layout)) == f"{text}.{text}"
+
+
+@settings(max_examples=200)
+@given(TEXTS, st.sampled_from(LAYOUTS))
+def test_every_range_slices_its_token_as_it_was_typed(tokenizer, text, layout):
+    for form, misc in (
+        token for sentence in tokens(tokenized(tokenizer, text, layout, offsets=True)) for token in sentence
+    ):
+        start, end = map(int, misc["TokenRange"].split(":"))
+        assert text[start:end] == (unescaped(misc.get("Typed", "")) or form)
 
 
 @settings(max_examples=8)
@@ -144,7 +157,7 @@ def test_forms_with_spaces_are_learned():
     (sentence,) = tokens(output := tokenized(tokenizer, text))
     assert [form for form, _ in sentence] == ["Tôi", "là", "sinh viên", "."]
     assert rebuilt(output) == text and words_at(tokenizer, text)[2] == ("sinh viên", "sinh \u00a0viên")
-    assert forms(tokenized(tokenizer, "là sinh\nviên", one_per_line=True)) == [["là", "sinh"], ["viên"]]
+    assert forms(tokenized(tokenizer, "là sinh\nviên", "sentences")) == [["là", "sinh"], ["viên"]]
 
 
 def test_a_script_without_spaces_is_learned():

@@ -1,0 +1,1 @@
+"""Reading text in the typography and letter case that the treebank has."""
