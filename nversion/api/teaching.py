@@ -22,7 +22,9 @@ from nversion.model.trained import TrainedModel
 from nversion.model.training_report import Fingerprints
 from nversion.parallel.workers import Workers
 from nversion.parsing.folder import files_in
-from nversion.parsing.job import ParseJob, Shard
+from nversion.parsing.job import ParseJob
+from nversion.parsing.shards import Shard, ShardParser
+from nversion.parsing.streaming import give_warnings
 from nversion.text.any_tokenizer import TextOptions
 from nversion.training.checkpoints import Checkpoints, save
 from nversion.training.data import TrainingData
@@ -73,23 +75,20 @@ class SilverSources:
                     sound = sound_chunks(read(source, self.read_options), self.read_options, partial=True)
                     collector.add(name_of(source), sound, advance)
         if self.teacher is not None:
-            job = ParseJob(model=self.teacher, skip_bad=self.read_options.skip_bad)
+            parser = ShardParser(ParseJob(model=self.teacher, skip_bad=self.read_options.skip_bad), blank_deps=True)
             signature = fingerprint(self.teacher)
             with progress.task("words parsed by the teacher") as advance:
                 for source in raw:
-                    collector.add(name_of(source), self._parse(job, signature, source), advance)
+                    collector.add(name_of(source), self._parse(parser, signature, source), advance)
         names = tuple(Path(name_of(source)).name for source in (*self.raw, *self.parsed))
         teacher_saw = Fingerprints.none() if self.teacher is None else self.teacher.trained_on
         return Silver(names, collector.finish(names, seed), teacher_saw, all_by_teacher=not parsed)
 
-    def _parse(self, job: ParseJob, signature: str, source: Source) -> Iterator[ScannedChunk]:
-        pieces = (self._piece(chunk, signature) for chunk in self._chunks(job.model, source))
+    def _parse(self, parser: ShardParser, signature: str, source: Source) -> Iterator[ScannedChunk]:
+        pieces = (self._piece(chunk, signature) for chunk in self._chunks(parser.job.model, source))
         told: set[str] = set()
-        for piece, notes in self.workers.stream(_parse_piece, job, pieces):
-            for note in notes:
-                if note not in told:
-                    warn(note)
-            told.update(notes)
+        for piece, notes in self.workers.stream(_parse_piece, parser, pieces):
+            give_warnings(notes, told)
             if piece.file is not None and not piece.is_parsed:
                 save(piece.file, gzip.compress(piece.chunk.data, 3))
             yield piece.chunk.scan(_Silent(skip_bad=self.read_options.skip_bad))
@@ -117,11 +116,13 @@ class _Silent(ReadOptions):
         pass
 
 
-def _parse_piece(job: ParseJob, piece: _Piece) -> tuple[_Piece, tuple[str, ...]]:
+def _parse_piece(parser: ShardParser, piece: _Piece) -> tuple[_Piece, Sequence[str]]:
     if piece.is_parsed:
         return piece, ()
-    parsed = job.parse_shard(Shard(piece.chunk))
-    return piece._replace(chunk=replace(piece.chunk, data=parsed.data)), parsed.notes
+    parsed = parser.parse(Shard(piece.chunk))
+    assert parsed is not None
+    data = b"".join(part for part in parsed.parts if isinstance(part, bytes))
+    return piece._replace(chunk=replace(piece.chunk, data=data)), parsed.notes
 
 
 def _files(sources: Sequence[Source]) -> list[Source]:
@@ -130,7 +131,7 @@ def _files(sources: Sequence[Source]) -> list[Source]:
         if not isinstance(source, str | os.PathLike) or os.fspath(source) == "-":
             found.append(source)
         elif Path(source).exists():
-            found += [path for path, _ in files_in([Path(source)])]
+            found += [file.path for file in files_in([Path(source)])]
         else:
             raise NVersionError(f"{os.fspath(source)}: No such file or directory")
     return found

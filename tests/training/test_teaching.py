@@ -9,7 +9,7 @@ import pytest
 
 import nversion
 from nversion.errors import NVersionError
-from nversion.parsing.job import ParseJob
+from nversion.parsing.shards import ShardParser
 from nversion.training import jackknife
 from tests.encoders import tiny_keys
 from tests.toys import (
@@ -172,7 +172,7 @@ def test_an_interrupted_run_goes_on_and_gives_the_same_model(tmp_path, monkeypat
 
         return step
 
-    monkeypatch.setattr(ParseJob, "parse_shard", counted("parse", ParseJob.parse_shard))
+    monkeypatch.setattr(ShardParser, "parse", counted("parse", ShardParser.parse))
     monkeypatch.setattr(jackknife, "train_version", counted("train", jackknife.train_version))
     for _ in range(2):
         with pytest.raises(KeyboardInterrupt):
@@ -231,6 +231,6 @@ def test_the_command_takes_several_files_and_folders_and_tidies_up(run, tmp_path
 def test_mistakes_are_refused_before_the_teacher_parses(options, message, monkeypatch):
     if "teacher" in options:
         options = {**options, "teacher": trained(ALONE)}
-    monkeypatch.setattr(ParseJob, "parse_shard", lambda *arguments: pytest.fail("the teacher was started"))
+    monkeypatch.setattr(ShardParser, "parse", lambda *arguments: pytest.fail("the teacher was started"))
     with pytest.raises(NVersionError, match=message):
         train(ALONE, GOLD, **options)
