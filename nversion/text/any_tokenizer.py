@@ -59,6 +59,12 @@ class AnyTokenizer(Protocol):
         """
         ...
 
+    def chunks(
+        self, source: Source, encoding: str | None = None, options: TextOptions = DEFAULT_TEXT_OPTIONS
+    ) -> Iterator[Chunk]:
+        """Only the CoNLL-U of `read`."""
+        ...
+
     def documents(
         self,
         texts: Sequence[str],

@@ -14,6 +14,7 @@ from nversion.corpus.column import Column
 from nversion.corpus.tagset import is_verb
 from nversion.errors import NVersionError
 from nversion.formats.decoding import Source, blocks, name_of
+from nversion.formats.reader import Chunk
 from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.text.any_tokenizer import DEFAULT_TEXT_OPTIONS, TextOptions, Tokenized
 from nversion.text.lexicon import NEVER, Lexicon
@@ -90,6 +91,11 @@ class Tokenizer:
         texts = (block.decode() for block in blocks(source, encoding, long_lines=True))
         parts = self._long_document(texts, Window.of([""], None if document_id is None else [document_id], 0), options)
         return (part.tokenized(name_of(source), options.offsets) for part in parts)
+
+    def chunks(
+        self, source: Source, encoding: str | None = None, options: TextOptions = DEFAULT_TEXT_OPTIONS
+    ) -> Iterator[Chunk]:
+        return (part.chunk for part in self.read(source, encoding, options))
 
     def documents(
         self,
