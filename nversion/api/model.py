@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     class Options(TypedDict, total=False):
         only: str | None
         specialists: bool
-        patterns: FilePath | None
+        patterns: FilePath | Sequence[FilePath] | None
         overrides: Mapping[str, str] | None
         budget: float | None
         keep_arcs: bool
@@ -59,7 +59,7 @@ class Model:
     """A trained recipe, from `nversion.train` or `nversion.load`. It never changes, and threads may share it.
 
     All ways to parse take these options. `only` names a version to use alone. `specialists=False` turns the model's
-    rules off. `patterns` has rules to go before them, and `overrides` maps a form to the version or specialist for
+    rules off. `patterns` are files of rules to go first, and `overrides` maps a form to the version or specialist for
     it. `budget` replaces the budget of each rule that has one. `keep_arcs` keeps the input's heads and labels.
     `explain` and `confidence` write to MISC.
     """
@@ -229,11 +229,11 @@ class Model:
     def _job(
         self,
         skip_bad: bool,
-        patterns: FilePath | None = None,
+        patterns: FilePath | Sequence[FilePath] | None = None,
         overrides: Mapping[str, str] | None = None,
         **options: Any,
     ) -> ParseJob:
-        rules = None if patterns is None else Patterns.read(patterns)
+        files = [Patterns.read(name) for name in listed(patterns)]
         return ParseJob(
-            model=self._trained, patterns=rules, overrides=dict(overrides or {}), skip_bad=skip_bad, **options
+            model=self._trained, patterns=files, overrides=dict(overrides or {}), skip_bad=skip_bad, **options
         )

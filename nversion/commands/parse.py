@@ -64,7 +64,10 @@ def parse(
     blank_deps: BlankDeps = False,
     only: Annotated[str | None, typer.Option(metavar="VERSION", help="Use this version alone.")] = None,
     no_specialists: Annotated[bool, typer.Option("--no-specialists", help="Turn the model's rules off.")] = False,
-    patterns: Annotated[str | None, typer.Option(metavar="FILE", help="Rules to go before the model's.")] = None,
+    patterns: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="Rules to go before the model's: a file, or ud-valid. May be repeated."),
+    ] = None,
     override: Annotated[
         list[str] | None,
         typer.Option(metavar="WORD=NAME", help="Route a word to a version or specialist. May be repeated."),
@@ -76,7 +79,7 @@ def parse(
         bool, typer.Option("--keep-arcs", help="Keep the heads and labels that the input has.")
     ] = False,
     base: Annotated[Path | None, typer.Option(help="Another tool's parse, in place of the general parser's.")] = None,
-    explain: Annotated[bool, typer.Option("--explain", help="Mark each routed word in MISC.")] = False,
+    explain: Annotated[bool, typer.Option("--explain", help="Mark in MISC each word that a rule acted on.")] = False,
     confidence: Annotated[bool, typer.Option("--confidence", help="Write each arc's confidence in MISC.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Leave out the closing counts.")] = False,
     jobs: Jobs = None,
@@ -124,6 +127,13 @@ def _describe(tally: "Tally") -> str:
         counts.append(f"fell back to one version's tree: {tally.fallbacks:,}")
     if tally.routed:
         counts.append(f"routed: {tally.routed:,}, changed: {tally.changed:,}, swaps refused: {tally.refused:,}")
+    by_rules = {
+        "set by rules": tally.stated,
+        "changed by forbid rules": tally.forbidden,
+        "forbidden matches left": tally.unmet,
+        "clashes": tally.clashes,
+    }
+    counts += [f"{what}: {number:,}" for what, number in by_rules.items() if number]
     if tally.skipped:
         counts.append(f"skipped: {tally.skipped:,}")
     return ", ".join(counts)

@@ -2,3 +2,5 @@
 
 ROUTE, CONFIDENCE = "Route", "Confidence"
 RULE, BY, WAS, REFUSED = MARKS = "Rule", "By", "Was", "Refused"
+# The values of `By` for a rule that states an answer, and for a word that was parsed again around what it states.
+BY_SET, BY_FORBID, BY_REPARSE = "set", "forbid", "reparse"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nversion.arrays import Mask
+from nversion.arrays import Indices, Mask
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import UNKNOWN, Trees, root_counts, with_shared_names
@@ -13,17 +13,22 @@ from nversion.formats.annotated import AnnotatedWords, Faults
 
 @dataclass(frozen=True, eq=False)
 class InputArcs:
-    """`external` has the trees of `--base`, `kept` the arcs of `--keep-arcs`, and `routes` each word's `Route=`."""
+    """`external` has the trees of `--base`, `kept` the arcs of `--keep-arcs`, and `routes` each word's `Route=`.
+
+    `misc` is the whole column, if a rule tests it.
+    """
 
     external: Trees | None = None
     kept: Trees | None = None
     routes: Column | None = None
+    misc: Column | None = None
 
-    def take(self, words: Mask) -> "InputArcs":
+    def take(self, words: Indices | Mask) -> "InputArcs":
         return InputArcs(
             external=None if self.external is None else self.external.take(words),
             kept=None if self.kept is None else self.kept.take(words),
             routes=None if self.routes is None else self.routes.take(words),
+            misc=None if self.misc is None else self.misc.take(words),
         )
 
 

@@ -1,49 +1,35 @@
 """Parsing with a model, as a user has asked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
+from nversion.arrays import Floats
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.corpus.spelling import composed
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, check_range, unknown, warn
-from nversion.formats.alignment import skipped
 from nversion.formats.annotated import AnnotatedWords, Faults
-from nversion.formats.dialect import MALT_TAB
-from nversion.formats.reader import Chunk, ReadOptions
-from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.model.trained import TrainedModel
+from nversion.parsing.base_parse import BaseParse, BaseParser, Stages
 from nversion.parsing.input_arcs import NO_INPUT_ARCS, InputArcs, read_kept_arcs, restore_foreign_labels
-from nversion.parsing.results import ParsedBatch, ParsedShard, Tally
-from nversion.routing.misc import read_routes, write_confidences, write_explanations
+from nversion.parsing.results import ParsedBatch, Tally
+from nversion.routing.context import ParseContext, overwritten
+from nversion.routing.forbidding import Enforced, Owners, enforce
+from nversion.routing.misc import marks_of, read_routes, write_confidences, write_explanations
+from nversion.routing.orders import Orders
 from nversion.routing.patterns import Patterns
-from nversion.routing.routes import NO_RULE, assign
-from nversion.routing.rules import Rule
+from nversion.routing.reparsing import Reparser, in_known_labels
+from nversion.routing.routes import NO_RULE, Routes, assign
+from nversion.routing.rules import GENERAL, Rule
+from nversion.routing.statements import UNSTATED, Statements
 from nversion.routing.swap import swap
 from nversion.scoring.metrics import count
 from nversion.text.tagger import TAG_COLUMNS
-
-
-@dataclass(frozen=True, eq=False)
-class Shard:
-    """One worker's piece of the input. It is scanned already if it comes with another tool's trees."""
-
-    chunk: Chunk | ScannedChunk
-    external: Trees | None = None
-
-
-@dataclass(frozen=True)
-class _CollectingNotes(ReadOptions):
-    """Keeps its warnings, for the main process to give."""
-
-    notes: list[str] = field(default_factory=list)
-
-    def report(self, message: str) -> None:
-        self.notes.append(message)
+from nversion.text.token_lists import TokenLists
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,7 +39,7 @@ class ParseJob:
     model: TrainedModel
     only: str | None = None
     specialists: bool = True
-    patterns: Patterns | None = None
+    patterns: Sequence[Patterns] = ()
     overrides: Mapping[str, str] = field(default_factory=dict)
     budget: float | None = None
     keep_arcs: bool = False
@@ -80,16 +66,11 @@ class ParseJob:
             raise NVersionError("confidences are calibrated for the combined tree, so they cannot go with --only")
 
     def _dropped(self) -> set[str]:
-        return {verdict.use for verdict in self.model.report.verdicts} - set(self.model.names)
+        return {verdict.use for verdict in self.model.report.verdicts} - {"", *self.model.names}
 
     def _rules(self) -> tuple[Rule, ...]:
         rules = self.model.patterns.rules if self.specialists and self.only is None else ()
-        if self.patterns is not None:
-            dropped = self._dropped()
-            self.patterns.check_uses(self.model.names, spared=dropped)
-            for name in sorted(dropped & {rule.use for rule in self.patterns.rules}):
-                warn(f"{self.patterns.toml_file.source}: the model did not keep {name!r}, so its rules are left out")
-            rules = (*(rule for rule in self.patterns.rules if rule.use not in dropped), *rules)
+        rules = (*(rule for patterns in self.patterns for rule in self._usable(patterns)), *rules)
         if self.budget is None:
             return rules
         check_range("budget", self.budget, 0, 1)
@@ -97,19 +78,58 @@ class ParseJob:
             raise NVersionError("--budget needs a rule with a budget, such as that of the recipe neural")
         return tuple(rule if rule.budget is None else replace(rule, budget=self.budget) for rule in rules)
 
-    def parse_batch(self, batch: Batch, given: InputArcs = NO_INPUT_ARCS) -> ParsedBatch:
-        """Tag, parse, route and swap. Every way of parsing comes through here."""
+    def _usable(self, patterns: Patterns) -> list[Rule]:
+        dropped = self._dropped()
+        patterns.check_uses(self.model.names, spared=dropped)
+        for name in sorted(dropped & {rule.use for rule in patterns.rules}):
+            warn(f"{patterns.toml_file.source}: the model did not keep {name!r}, so its rules are left out")
+        return [rule for rule in patterns.with_actions() if rule.use not in dropped]
+
+    @cached_property
+    def token_lists(self) -> TokenLists:
+        lists = self.model.patterns.token_lists
+        for patterns in self.patterns:
+            lists |= patterns.token_lists
+        return lists
+
+    @cached_property
+    def _stages(self) -> Stages:
+        return Stages.of(self.rules)
+
+    @cached_property
+    def _forbidding(self) -> dict[int, Rule]:
+        return {index: rule for index, rule in enumerate(self.rules) if rule.forbids}
+
+    @cached_property
+    def _reparser(self) -> Reparser:
         model = self.model
-        batch = model.tag(batch)
+        if not any(rule.is_stated for rule in self.rules):
+            return Reparser(model.scheme, ())
+        names = [self.only] if self.only else dict.fromkeys([*model.tuned.versions, GENERAL, *model.consulted])
+        versions = [model.ensemble.versions[name] for name in names if name not in model.ensemble.revises]
+        return Reparser.of(model.scheme, versions)
+
+    @cached_property
+    def _taggings(self) -> dict[str, TrainedModel]:
+        """For each version that has a tagger of its own, the model as it tags for that version."""
+        return {name: replace(self.model, tagger=tagger) for name, tagger in self.model.version_taggers.items()}
+
+    def parse_batch(self, batch: Batch, given: InputArcs = NO_INPUT_ARCS) -> ParsedBatch:
+        """Tag and parse around the `set` rules, route, swap and enforce the `forbid` rules.
+
+        Every way of parsing comes through here.
+        """
+        model = self.model
         overrides = {word: composed(name) for word, name in self.overrides.items()}
-        kept = None if given.kept is None else given.kept.renamed(model.scheme.names)
         consult = self._consults([*overrides.values(), *(given.routes.values if given.routes else ())])
-        context = model.parse_base(batch, consult, given.external, kept, self.only)
-        routes = assign(context, self.rules, overrides, given.routes, model.patterns.rules)
+        parser = BaseParser(model, self._taggings.get(self.only or "", model), self._reparser, consult, self.only)
+        base = parser.parse(batch, given, self.rules, self._stages)
+        routes = assign(base.context, self.rules, overrides, given.routes, model.patterns.rules)
+        context = self._tag_for_versions(parser, batch, base, routes)
         routed = swap(context, routes, partial(model.answer, context), model.scheme.single_root)
-        confidence = None
-        if self.confidence and model.confidence_model is not None:
-            confidence = model.confidence_model.confidence(replace(context, kept=given.kept), routed)
+        trees = restore_foreign_labels(routed.trees, context.base, base.arcs)
+        enforced = self._enforce(context.batch, trees, given, base.statements)
+        orders = self._orders(base.statements, enforced)
         tally = Tally(
             sentences=batch.n_sentences,
             words=batch.n_words,
@@ -118,15 +138,75 @@ class ParseJob:
             changed=count(~routed.trees.agrees(context.base)),
             refused=count(routed.refused),
         )
-        return ParsedBatch(
-            batch=batch,
-            trees=restore_foreign_labels(routed.trees, context.base, given),
-            base=context.base,
+        complaints = list(model.column_check.complaints(context.batch))
+        if orders is not None:
+            complaints += orders.complaints()
+            tally = replace(
+                tally,
+                stated=count(orders.stated_by != UNSTATED),
+                forbidden=count(orders.changed_by != UNSTATED),
+                unmet=count(orders.unmet != UNSTATED),
+                clashes=base.statements.clashes + (0 if enforced is None else enforced.clashes),
+            )
+        parsed = ParsedBatch(
+            batch=context.batch,
+            trees=trees if enforced is None else enforced.trees,
+            base=self._unstated_trees(parser, batch, given, base) if self.explain else context.base,
             routed=routed,
-            confidence=confidence,
+            confidence=None,
             tally=tally,
-            complaints=tuple(model.column_check.complaints(batch)),
+            complaints=tuple(complaints),
+            orders=orders,
         )
+        if self.confidence:
+            return replace(parsed, confidence=self._confidence(replace(context, kept=base.arcs.kept), parsed))
+        return parsed
+
+    def _tag_for_versions(self, parser: BaseParser, batch: Batch, base: BaseParse, routes: Routes) -> ParseContext:
+        """The context, in which a version's own tagger has tagged the sentences that are routed to that version."""
+        context = base.context
+        for name, tagging in self._taggings.items():
+            if name != self.only:
+                sentences = batch.sentences_with(routes.using(name))
+                tagged = parser.retagger(batch).retag(tagging, context.batch, sentences, base.statements)
+                context = replace(context, batch=tagged)
+        return context
+
+    def _enforce(self, batch: Batch, trees: Trees, given: InputArcs, statements: Statements) -> Enforced | None:
+        if not self._forbidding:
+            return None
+        owners = Owners(statements.rule_of("head"), statements.rule_of("deprel"))
+        return enforce(batch, trees, given.misc, self._forbidding, owners, self._reparser)
+
+    def _orders(self, statements: Statements, enforced: Enforced | None) -> Orders | None:
+        if enforced is not None:
+            return Orders(self.rules, statements.rule_of(), enforced.rule_of, enforced.unmet)
+        if statements or statements.clashes:
+            nothing = np.full(statements.batch.n_words, UNSTATED, np.int32)
+            return Orders(self.rules, statements.rule_of(), nothing, nothing)
+        return None
+
+    def _unstated_trees(self, parser: BaseParser, batch: Batch, given: InputArcs, base: BaseParse) -> Trees:
+        """The base tree as it would be without the `set` rules."""
+        if not base.statements:
+            return base.trees
+        sentences = batch.sentences_with(base.statements.rule_of() != UNSTATED)
+        words = batch.words_of(sentences)
+        plain = replace(parser, consult=False).parse(batch.select(sentences), given.take(words), (), Stages.of(()))
+        return overwritten(base.trees, words, plain.trees)
+
+    def _confidence(self, context: ParseContext, parsed: ParsedBatch) -> Floats:
+        """Of the final arcs. One that a `forbid` rule changed is judged as the versions see it, even if it was kept."""
+        assert self.model.confidence_model is not None
+        routed = parsed.routed
+        if parsed.orders is not None:
+            changed = np.flatnonzero(parsed.orders.changed_by != UNSTATED)
+            arcs = in_known_labels(parsed.trees.take(changed), self.model.scheme)
+            arcs = Trees(arcs.heads, arcs.labels.clip(0), arcs.names)
+            routed = replace(routed, trees=overwritten(routed.trees, changed, arcs))
+            if context.kept is not None:
+                context = replace(context, kept=overwritten(context.kept, changed, Trees.unknown(len(changed))))
+        return self.model.confidence_model.confidence(context, routed)
 
     def _consults(self, asked: Iterable[str]) -> bool:
         """Whether anything needs the trees of versions that do not vote. `asked` are names that words are sent to."""
@@ -142,47 +222,21 @@ class ParseJob:
         if self.keep_arcs:
             kept, contradictions = read_kept_arcs(words, self.model.scheme)
             faults |= contradictions
-        return InputArcs(kept=kept, routes=routes), dict(sorted(faults.items()))
+        return InputArcs(kept=kept, routes=routes, misc=self.read_misc(words)), dict(sorted(faults.items()))
+
+    def read_misc(self, words: AnnotatedWords) -> Column | None:
+        return words.column("misc") if any("misc" in rule.trigger.columns for rule in self.rules) else None
 
     def new_columns(self, words: AnnotatedWords, parsed: ParsedBatch) -> dict[str, Column]:
         """The columns to write in place of the input's, apart from HEAD and DEPREL."""
-        tags = {name: parsed.batch.column(name) for name in TAG_COLUMNS}
+        tags = {name: parsed.batch.written(name) for name in TAG_COLUMNS}
         columns = {name: column for name, column in tags.items() if column is not words.batch.column(name)}
         if self.explain or parsed.confidence is not None:
             misc = words.annotations("misc")
             if self.explain:
-                misc = write_explanations(misc, parsed.base, parsed.routed)
+                marks = marks_of(parsed.batch, ~parsed.trees.agrees(parsed.base), parsed.routed, parsed.orders)
+                misc = write_explanations(misc, parsed.base, marks)
             if parsed.confidence is not None:
                 misc = write_confidences(misc, parsed.confidence)
             columns["misc"] = misc
         return columns
-
-    def parse_shard(self, shard: Shard) -> ParsedShard:
-        """From a piece of a file to the bytes that replace it."""
-        read_options = _CollectingNotes(skip_bad=self.skip_bad)
-        scanned = shard.chunk.scan(read_options) if isinstance(shard.chunk, Chunk) else shard.chunk
-        if (self.explain or self.confidence) and scanned.dialect.format == MALT_TAB:
-            cause = "Malt-Tab has no column for --explain or --confidence; `nversion convert` can make it CoNLL-U"
-            raise NVersionError(f"{scanned.source}: {cause}")
-        given, faults = self.read_input_arcs(scanned)
-        for fault in faults.values():
-            read_options.refuse(fault)
-        scanned, given = _leave_out_bad(scanned, replace(given, external=shard.external), faults)
-        passed_through = Tally(skipped=sum(map(len, skipped(scanned))) if self.skip_bad else 0)
-        if not scanned.batch.n_words:
-            return ParsedShard(scanned.data, passed_through, tuple(read_options.notes))
-
-        parsed = self.parse_batch(scanned.batch, given)
-        notes = (*read_options.notes, *(f"{scanned.source}: {complaint}" for complaint in parsed.complaints))
-        output = scanned.render(parsed.trees, self.new_columns(scanned, parsed))
-        return ParsedShard(output, parsed.tally + passed_through, notes, parsed.confidence)
-
-
-def _leave_out_bad(scanned: ScannedChunk, given: InputArcs, faults: Faults) -> tuple[ScannedChunk, InputArcs]:
-    """Without the sentences that have a fault, or that the other tool's file skipped. They pass through."""
-    bad = set(faults)
-    if given.external is not None:
-        bad.update(np.flatnonzero(scanned.batch.sentences_with(given.external.heads < 0)).tolist())
-    if not bad:
-        return scanned, given
-    return scanned.without(bad), given.take(~np.isin(scanned.batch.sentence_of, list(bad)))

@@ -1,10 +1,12 @@
 """What parsing gives back."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
+from operator import add
 
 from nversion.arrays import Floats
 from nversion.corpus.batch import Batch
 from nversion.corpus.trees import Trees
+from nversion.routing.orders import Orders
 from nversion.routing.swap import Routed
 
 
@@ -13,6 +15,8 @@ class Tally:
     """Of the `routed` words, some `changed`, and some were `refused` a swap that would have left no tree.
 
     `fallbacks` counts the sentences where the combined arcs made no tree. `skipped` ones passed through as they came.
+    `set` rules spoke of `stated` words, and `forbid` rules changed `forbidden` arcs and left `unmet` matches. `clashes`
+    counts the matches that gave way to an earlier one.
     """
 
     sentences: int = 0
@@ -22,16 +26,21 @@ class Tally:
     changed: int = 0
     refused: int = 0
     skipped: int = 0
+    stated: int = 0
+    forbidden: int = 0
+    unmet: int = 0
+    clashes: int = 0
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+        return Tally(*map(add, vars(self).values(), vars(other).values()))
 
 
 @dataclass(frozen=True, eq=False)
 class ParsedBatch:
     """`batch` has the tagger's tags where the input had none. `trees` are final, and `base` is before routing.
 
-    `complaints` say which of the input's columns are not as the model expects.
+    With `--explain`, `base` is also without the `set` rules. `orders` is there if a stated rule matched. `complaints`
+    say which of the input's columns are not as the model expects, and which rules could not have their way.
     """
 
     batch: Batch
@@ -41,13 +50,4 @@ class ParsedBatch:
     confidence: Floats | None
     tally: Tally
     complaints: tuple[str, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class ParsedShard:
-    """`data` is the output. `notes` are warnings, which a worker on another machine could not give itself."""
-
-    data: bytes
-    tally: Tally
-    notes: tuple[str, ...]
-    confidence: Floats | None = None
+    orders: Orders | None = None

@@ -20,7 +20,7 @@ from nversion.formats.scanned_chunk import ScannedChunk
 from nversion.formats.tables.word_table import DocumentStarts, WordTable
 from nversion.formats.tables.writers import TABLE_FORMATS
 from nversion.model.trained import TrainedModel
-from nversion.parsing.input_arcs import NO_INPUT_ARCS, InputArcs
+from nversion.parsing.input_arcs import InputArcs
 from nversion.parsing.job import ParseJob
 from nversion.parsing.results import Tally
 from nversion.text.any_tokenizer import DEFAULT_TEXT_OPTIONS, AnyTokenizer, TextOptions, Tokenized
@@ -81,7 +81,7 @@ def tokenizer_of(model: TrainedModel) -> AnyTokenizer:
 def text_options(job: ParseJob, lines: bool = False, layout: str | None = None, offsets: bool = False) -> TextOptions:
     if lines and layout not in (None, "sentences"):
         raise NVersionError(f"--lines means --layout sentences, so it cannot go with --layout {layout}")
-    return TextOptions("sentences" if lines else "auto" if layout is None else layout, offsets)
+    return TextOptions("sentences" if lines else "auto" if layout is None else layout, offsets, job.token_lists)
 
 
 def parse_texts(
@@ -89,7 +89,8 @@ def parse_texts(
 ) -> Iterator[tuple[Tokenized, ParsedChunk]]:
     """Documents, in as few batches as the tokenizer can make of them."""
     for tokenized in tokenizer_of(job.model).documents(texts, options, ids, source):
-        yield tokenized, _parse_scanned(job, tokenized.chunk.scan(), NO_INPUT_ARCS)
+        scanned = tokenized.chunk.scan()
+        yield tokenized, _parse_scanned(job, scanned, InputArcs(misc=job.read_misc(scanned)))
 
 
 def _parse_scanned(job: ParseJob, scanned: ScannedChunk, given: InputArcs) -> ParsedChunk:

@@ -1,114 +1,179 @@
 """Which words a rule picks. Each test is made once for each distinct string, and spread to the words as an array."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from nversion.arrays import Ints, Mask
 from nversion.corpus.column import Column
-from nversion.corpus.spelling import composed, folded
+from nversion.corpus.spelling import composed, matching_key
+from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, quoted
-from nversion.learning._strings import hash_exact, hash_folded
+from nversion.routing._forest import Forest
+from nversion.routing._query import Query
+from nversion.routing.conditions import LABEL_COLUMNS, Condition, Test, main_type
 from nversion.routing.context import ParseContext
-from nversion.routing.rules import MAX_REGEX_SECONDS, Condition, Relation, Rule, Test
+from nversion.routing.rules import Rule
 
 if TYPE_CHECKING:
     from regex import Pattern
 
+MAX_REGEX_SECONDS = 1.0
+
+_EXTPOS = re.compile(r"(?:^|\|)ExtPos=([^|]*)")
+
+
+class _Lookup(NamedTuple):
+    """A column, the number of each key that its values are compared by, and that number for each value."""
+
+    column: Column
+    numbers: dict[str, int]
+    number_of_value: Ints
+
 
 class Matcher:
-    def __init__(self, context: ParseContext) -> None:
-        self.context, self.batch = context, context.batch
-        self.words = np.arange(context.batch.n_words, dtype=np.int32)
+    """Rules see the context's base tree, and `misc` if it is given. A matcher serves one thread."""
+
+    def __init__(self, context: ParseContext, misc: Column | None = None) -> None:
+        self.context = context
+        self.batch = context.batch
+        self._misc = misc
+        self._lookups: dict[tuple[str, bool], list[_Lookup]] = {}
+        self._masks: dict[Test, Mask] = {}
+
+    @cached_property
+    def words(self) -> Ints:
+        return np.arange(self.batch.n_words, dtype=np.int32)
 
     @cached_property
     def heads(self) -> Ints:
         return self.batch.head_indices(self.context.base.heads)
 
     @cached_property
-    def _deprels(self) -> Column:
+    def deprels(self) -> Column:
         return self.context.base.label_column()
+
+    @cached_property
+    def arcs(self) -> Trees:
+        """The copy of the base tree that the forest holds, and changes if it is told to."""
+        return Trees(self.context.base.heads.copy(), self.deprels.codes, tuple(self.deprels.values))
+
+    @cached_property
+    def forest(self) -> Forest:
+        return Forest(np.ascontiguousarray(self.batch.offsets), self.arcs.heads, self.arcs.labels)
 
     def targets(self, rule: Rule) -> Ints:
         """For each word, the word whose arc the rule would route; -1 for the head of a root."""
         return self.heads if rule.target == "head" else self.words
 
+    def may_match(self, condition: Condition) -> bool:
+        """False if the batch lacks a string that the condition needs. This is all that most rules cost."""
+        for test in condition.required_literals:
+            for lookup in self._lookups_for(test):
+                if not lookup.numbers.keys().isdisjoint(test.literals):
+                    break
+            else:
+                return False
+        return True
+
     def triggers(self, rule: Rule) -> Mask:
         """The words that the rule matches, whether or not an earlier rule does too."""
+        if not self.may_match(rule.trigger):
+            return np.zeros(self.batch.n_words, np.bool_)
+        return self._judged(rule, self.query(rule).matches())
+
+    def named_words(self, rule: Rule) -> Ints:
+        """A row for each match, with the word that meets each step of the rule's condition."""
+        if not self.may_match(rule.trigger):
+            return np.empty((0, len(rule.trigger.steps)), np.int32)
+        query = self.query(rule)
+        return query.witnesses(self.words[self._judged(rule, query.matches())])
+
+    def query(self, rule: Rule) -> Query:
+        steps = rule.trigger.steps
         try:
-            found = self.meets(rule.trigger)
+            word_masks = [self._passing_all(step.word_tests) for step in steps]
+            label_masks = [self._passing_all(step.label_tests) for step in steps]
         except NVersionError as error:
             raise NVersionError(f"rule {rule.name!r}: {error}") from None
-        wanted, context = np.ones(self.batch.n_words, np.bool_), self.context
+        return Query(self.forest, steps, word_masks, label_masks)
+
+    def _judged(self, rule: Rule, found: Mask) -> Mask:
+        """Those of the found words that pass the rule's tests of the parses."""
+        context = self.context
+        wanted = []
         if rule.disagree is not None:
-            wanted &= context.disagreement == rule.disagree
+            wanted.append(context.disagreement == rule.disagree)
         if rule.confidence is not None and context.confidence is not None:
-            wanted &= (rule.confidence[0] < context.confidence) & (context.confidence < rule.confidence[1])
+            wanted.append((rule.confidence[0] < context.confidence) & (context.confidence < rule.confidence[1]))
         if rule.budget is not None and context.uncertainty_rank is not None:
-            wanted &= context.uncertainty_rank < rule.budget
-        return found & (self._of_head(wanted) if rule.target == "head" else wanted)
+            wanted.append(context.uncertainty_rank < rule.budget)
+        if rule.familiar and rule.use in context.familiar:
+            wanted.append(context.familiar[rule.use])
+        for mask in wanted:
+            found &= mask.take(self.heads) if rule.target == "head" else mask
+        return found & (self.heads >= 0) if rule.target == "head" else found
 
-    def meets(self, condition: Condition) -> Mask:
-        found = np.ones(self.batch.n_words, np.bool_)
-        for test in condition.tests:
-            column = self._deprels if test.column == "deprel" else self.batch.column(test.column)
-            found &= _passing(test, column).take(column.codes)
-        for relation in condition.relations:
-            found &= self._related(relation)
-        for exception in condition.unless:
-            found &= ~self.meets(exception)
-        return found
+    def _passing_all(self, tests: Iterable[Test]) -> Mask | None:
+        """Which words pass, or for tests of labels, which labels. None if there is no test."""
+        passing = None
+        for test in tests:
+            if test not in self._masks:
+                self._masks[test] = self._passing(test)
+            passing = self._masks[test] if passing is None else passing & self._masks[test]
+        return passing
 
-    def _of_head(self, values: Mask) -> Mask:
-        return (self.heads >= 0) & values.take(self.heads)
+    def _passing(self, test: Test) -> Mask:
+        masks = [_passing_values(test, lookup).take(lookup.column.codes) for lookup in self._lookups_for(test)]
+        return masks[0] if len(masks) == 1 else masks[0] | masks[1]
 
-    def _related(self, relation: Relation) -> Mask:
-        others, words, heads, side = self.meets(relation.condition), self.words, self.heads, relation.side
-        if relation.kind in ("left", "right"):
-            before = np.concatenate([[0], np.cumsum(others)])
-            if relation.kind == "left":
-                return before[words] > before[words - np.minimum(self.batch.ids - 1, relation.within)]
-            following = self.batch.lengths[self.batch.sentence_of] - self.batch.ids
-            return before[words + 1 + np.minimum(following, relation.within)] > before[words + 1]
-        if relation.kind == "head":
-            return self._of_head(others) & _on_side(heads < words, heads > words, side)
-        # Each word's first and last dependent that meets the condition.
-        dependents = words[others & (heads >= 0)]
-        first, last = np.full(len(words), len(words)), np.full(len(words), -1)
-        np.minimum.at(first, heads[dependents], dependents)
-        np.maximum.at(last, heads[dependents], dependents)
-        if relation.kind == "child":
-            return _on_side(first < words, last > words, side)
-        return (heads >= 0) & _on_side(first[heads] < words, last[heads] > words, side)
+    def _lookups_for(self, test: Test) -> list[_Lookup]:
+        key = test.column, test.ignore_case
+        if key not in self._lookups:
+            self._lookups[key] = [_lookup(column, test.ignore_case) for column in self._columns(test.column)]
+        return self._lookups[key]
 
-
-def _on_side(left: Mask, right: Mask, side: str | None) -> Mask:
-    return left if side == "left" else right if side == "right" else left | right
+    def _columns(self, name: str) -> list[Column]:
+        """The strings that a test looks at. A respelled word passes as it is read or as it was typed."""
+        batch = self.batch
+        if name in LABEL_COLUMNS:
+            labels = [label if name == "deprel" else main_type(label) for label in self.deprels.values]
+            return [Column(np.arange(len(labels), dtype=np.int32), labels)]
+        if name == "misc":
+            return [Column.blank(batch.n_words) if self._misc is None else self._misc]
+        if name == "extpos":
+            return [_external_tags(batch.upos, batch.feats)]
+        return [batch.column(name), batch.typed[name]] if name in batch.typed else [batch.column(name)]
 
 
-def _passing(test: Test, column: Column) -> Mask:
+def _lookup(column: Column, ignore_case: bool) -> _Lookup:
+    numbers: dict[str, int] = {}
+    keys = map(matching_key if ignore_case else composed, column.values)
+    return _Lookup(column, numbers, np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int32))
+
+
+def _external_tags(upos: Column, feats: Column) -> Column:
+    """Each word's ExtPos if it has that feature, and otherwise its UPOS."""
+    external = feats.map(lambda value: found[1] if (found := _EXTPOS.search(value)) else "")
+    codes = np.where(external.where(bool), external.codes + len(upos.values), upos.codes)
+    return Column(codes, [*upos.values, *external.values])
+
+
+def _passing_values(test: Test, lookup: _Lookup) -> Mask:
     """Which of the column's distinct values pass."""
-    values = column.values
-    passing = np.zeros(len(values), np.bool_)
-    if test.column == "feats":
-        wanted = [set(literal.split("|")) for literal in test.literals]
-        passing[:] = [any(items <= set(composed(value).split("|")) for items in wanted) for value in values]
-    elif test.literals:
-        # The parsers have hashed every value already, which leaves a few to compare.
-        literals = list(test.literals)
-        if test.ignore_case:
-            hashes, sought = column.per_value(hash_folded)[:, 0], hash_folded(literals)[:, 0]
-        else:
-            hashes, sought = column.per_value(hash_exact), hash_exact(literals)
-        # np.isin would import numpy.ma, which slows the start.
-        sought = np.sort(sought)
-        nearest = sought[0] if len(sought) == 1 else sought.take(np.searchsorted(sought, hashes), mode="clip")
-        for code in np.flatnonzero(hashes == nearest).tolist():
-            passing[code] = (folded if test.ignore_case else composed)(values[code]) in test.literals
+    passing = np.zeros(len(lookup.numbers), np.bool_)
+    for literal in test.literals:
+        if test.column in ("feats", "misc"):
+            wanted = set(literal.split("|"))
+            passing |= [wanted.issubset(key.split("|")) for key in lookup.numbers]
+        elif literal in lookup.numbers:
+            passing[lookup.numbers[literal]] = True
+    passing = passing.take(lookup.number_of_value)
     for pattern in test.patterns:
-        passing |= _matching(pattern, values)
+        passing |= _matching(pattern, lookup.column.values)
     return passing
 
 

@@ -2,21 +2,31 @@
 
 import re
 from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from nversion.arrays import Floats
+from nversion.arrays import Floats, Ints, Mask
+from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.spelling import composed
 from nversion.corpus.trees import Trees
 from nversion.errors import unknown
 from nversion.formats.annotated import AnnotatedWords, Faults
-from nversion.formats.misc_keys import BY, CONFIDENCE, MARKS, REFUSED, ROUTE, RULE, WAS
+from nversion.formats.misc_keys import BY, BY_FORBID, BY_REPARSE, BY_SET, CONFIDENCE, MARKS, REFUSED, ROUTE, RULE, WAS
+from nversion.routing.orders import Orders
 from nversion.routing.routes import NO_RULE
+from nversion.routing.statements import UNSTATED
 from nversion.routing.swap import Routed
 
 # Other tools may use one of these keys, but hardly all three in this order.
 _MARKED = re.compile(rf"(?:^|\|){RULE}=[^|]*\|{BY}=[^|]*\|{WAS}=")
+
+
+class Mark(NamedTuple):
+    rule: str
+    by: str
+    refused: bool
 
 
 def read_routes(words: AnnotatedWords, known: Collection[str]) -> tuple[Column | None, Faults]:
@@ -31,16 +41,41 @@ def read_routes(words: AnnotatedWords, known: Collection[str]) -> tuple[Column |
     return asked, faults
 
 
-def write_explanations(misc: Column, base: Trees, routed: Routed) -> Column:
-    """MISC with the rule, the answerer and the old arc of each routed word, and without an earlier run's."""
+def write_explanations(misc: Column, base: Trees, marks: Mapping[int, Mark]) -> Column:
+    """MISC with the rule, the answerer and the old arc of each marked word, and without an earlier run's."""
     misc = misc.map(lambda value: _with_notes(value, {}, MARKS) if _MARKED.search(value) else value)
     codes, values = misc.codes.copy(), list(misc.values)
+    for word, mark in marks.items():
+        notes = {RULE: mark.rule, BY: mark.by, WAS: f"{base.heads[word]}:{base.names[base.labels[word]]}"}
+        codes[word] = len(values)
+        values.append(_with_notes(misc[word], notes | ({REFUSED: "Yes"} if mark.refused else {}), ()))
+    return Column(codes, values)
+
+
+def _route_marks(routed: Routed) -> dict[int, Mark]:
+    marks = {}
     for word in np.flatnonzero(routed.rule_of != NO_RULE).tolist():
         rule = routed.routes.rules[routed.rule_of[word]]
-        notes = {RULE: rule.name, BY: rule.use, WAS: f"{base.heads[word]}:{base.names[base.labels[word]]}"}
-        codes[word] = len(values)
-        values.append(_with_notes(misc[word], notes | ({REFUSED: "Yes"} if routed.refused[word] else {}), ()))
-    return Column(codes, values)
+        marks[word] = Mark(rule.name, rule.use, bool(routed.refused[word]))
+    return marks
+
+
+def marks_of(batch: Batch, changed: Mask, routed: Routed, orders: Orders | None) -> dict[int, Mark]:
+    """`changed` are the words whose arcs are not the base tree's. Of a word's marks, that of the last stage counts."""
+    if orders is None:
+        return _route_marks(routed)
+
+    def marks(rule_of: Ints, by: str, refused: bool = False) -> dict[int, Mark]:
+        words = np.flatnonzero(rule_of != UNSTATED).tolist()
+        return {word: Mark(orders.rules[rule_of[word]].name, by, refused) for word in words}
+
+    return {
+        **marks(np.where(changed, orders.first_in_sentence(batch), UNSTATED), BY_REPARSE),
+        **_route_marks(routed),
+        **marks(orders.stated_by, BY_SET),
+        **marks(orders.changed_by, BY_FORBID),
+        **marks(orders.unmet, BY_FORBID, refused=True),
+    }
 
 
 def write_confidences(misc: Column, confidence: Floats) -> Column:

@@ -15,6 +15,8 @@ from nversion.routing.rules import GENERAL, Rule, parse_rule
 NO_RULE = -1
 MISC_RULE, OVERRIDE_RULE = "MISC", "override"
 
+_NO_WORDS = np.zeros(0, np.intp)
+
 
 @dataclass(frozen=True, eq=False)
 class Routes:
@@ -37,19 +39,21 @@ def assign(
 ) -> Routes:
     """`overrides` maps a form to a name, and `asked` has the name that each word's MISC gives, or "".
 
-    `trained` are the model's rules, which say what arc an override means even when they are turned off.
+    `trained` are the model's rules, which say what arc an override means even when they are turned off. A rule
+    that does not route takes no word.
     """
     matcher = Matcher(context)
     free = np.ones(context.batch.n_words, np.bool_)
     routed = np.full(context.batch.n_words, NO_RULE, np.int32)
     used: list[Rule] = []
     triggers = []
-    own = ((rule, matcher.triggers(rule)) for rule in rules)
+    own = ((rule, matcher.triggers(rule) if rule.use and matcher.may_match(rule.trigger) else None) for rule in rules)
     for rule, matched in chain(_overrides(matcher, trained, overrides or {}, asked), own):
-        words = np.flatnonzero(matched & free)
-        free[words] = False
-        targets = matcher.targets(rule)[words]
-        routed[targets[routed[targets] == NO_RULE]] = len(used)
+        words = _NO_WORDS if matched is None else (matched & free).nonzero()[0]
+        if len(words):
+            free[words] = False
+            targets = matcher.targets(rule)[words]
+            routed[targets[routed[targets] == NO_RULE]] = len(used)
         used.append(rule)
         triggers.append(len(words))
     return Routes(tuple(used), routed, tuple(triggers))
@@ -72,5 +76,5 @@ def _overriding(
     """An override routes the word's own arc, unless `name` was trained through this word for the arc of its head."""
     for rule in rules:
         if rule.use == name != GENERAL and rule.target == "head":
-            yield replace(rule, name=why), words & matcher.meets(rule.trigger) & (matcher.heads >= 0)
+            yield replace(rule, name=why), words & matcher.query(rule).matches() & (matcher.heads >= 0)
     yield parse_rule({"name": why, "word": {}, "use": name}), words

@@ -4,72 +4,34 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import count
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
 from nversion.config import BadKey, Table, check_keys, checked, table_text
-from nversion.corpus.batch import COLUMNS, MAX_WORDS
-from nversion.corpus.spelling import composed, folded
+from nversion.corpus.spelling import composed
 from nversion.errors import NVersionError, quoted
-
-if TYPE_CHECKING:
-    from regex import Pattern
+from nversion.routing.assignments import Assignment, parse_assignments
+from nversion.routing.conditions import RELATIONS, Condition, parse_trigger
 
 # The version that every recipe has. Routing a word to it leaves the base tree's arc alone.
 GENERAL = "general"
-TESTED_COLUMNS = (*COLUMNS, "deprel")
-RELATIONS = ("left", "right", "head", "child", "sibling")
-MAX_NESTING = 6
-MAX_REGEX_SECONDS = 1.0
-MAX_REGEX_SIZE = 100_000
 
-Side = Literal["left", "right"]
+Action = Literal["use", "set", "forbid", "query"]
 Swap = Literal["word", "subtree"]
 Target = Literal["word", "head"]
 
-_WORD_KEYS = (*TESTED_COLUMNS, "case_sensitive", *RELATIONS, "unless")
-_RULE_KEYS = ("name", "word", *RELATIONS, "unless", "disagree", "confidence", "budget", "target", "use", "swap")
-
-
-@dataclass(frozen=True)
-class Test:
-    """A column's value is one of `literals`, or the whole of it matches one of `patterns`."""
-
-    column: str
-    literals: frozenset[str]
-    patterns: tuple["Pattern[str]", ...]
-    ignore_case: bool
-
-
-@dataclass(frozen=True)
-class Relation:
-    """Some word in this relation, and at most `within` words away or on that `side`, meets the condition."""
-
-    kind: str
-    condition: "Condition"
-    within: int = 1
-    side: Side | None = None
-
-
-@dataclass(frozen=True)
-class Condition:
-    """All tests and relations hold, and none of `unless`."""
-
-    tests: tuple[Test, ...] = ()
-    relations: tuple[Relation, ...] = ()
-    unless: tuple["Condition", ...] = ()
-
-    @property
-    def needs_tree(self) -> bool:
-        return (
-            any(test.column == "deprel" for test in self.tests)
-            or any(r.kind not in ("left", "right") or r.condition.needs_tree for r in self.relations)
-            or any(condition.needs_tree for condition in self.unless)
-        )
+_ACTIONS = ("use", "set", "forbid")
+_PARSE_KEYS = ("disagree", "confidence", "budget")
+_TEST_KEYS = ("word", *RELATIONS, "unless", *_PARSE_KEYS, "familiar")
+_ROUTE_KEYS = ("target", "swap", "familiar")
+_RULE_KEYS = ("name", *_TEST_KEYS, "target", "swap", *_ACTIONS)
 
 
 @dataclass(frozen=True)
 class Rule:
-    """`trigger` picks words. `disagree`, `confidence` and `budget` then judge the word whose arc would be routed."""
+    """`trigger` picks words. `disagree`, `confidence` and `budget` then judge the word whose arc would be routed.
+
+    A rule routes to what `use` names, makes `assignments`, or `forbids` its matches. Otherwise `use` is empty.
+    """
 
     name: str
     use: str
@@ -80,13 +42,33 @@ class Rule:
     disagree: bool | None = None
     confidence: tuple[float, float] | None = None
     budget: float | None = None
+    familiar: bool = False
+    assignments: tuple[Assignment, ...] = ()
+    forbids: bool = False
+
+    @property
+    def action(self) -> Action:
+        if self.use:
+            return "use"
+        if self.assignments:
+            return "set"
+        return "forbid" if self.forbids else "query"
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether it states an answer, and so is an order that the gate does not judge."""
+        return self.forbids or bool(self.assignments)
 
     @property
     def needs_parses(self) -> bool:
         return (self.disagree, self.confidence, self.budget) != (None, None, None)
 
     def toml(self) -> str:
-        return table_text("[[rule]]", self.table)
+        """Each word that is set has a line of its own."""
+        lines = {key: value for key, value in self.table.items() if key != "set"}
+        return table_text(
+            "[[rule]]", lines | {f"set.{name}": cells for name, cells in self.table.get("set", {}).items()}
+        )
 
     def changed(self, **keys: object) -> "Rule":
         return parse_rule(self.table | keys)
@@ -94,26 +76,42 @@ class Rule:
 
 def parse_rule(table: Table) -> Rule:
     check_keys(table, _RULE_KEYS)
-    if "use" not in table:
-        raise NVersionError('the key use is missing; name a version or a specialist, as in use = "reverse"')
-    if not set(table) - {"name", "use", "swap", "target"}:
+    if table.keys().isdisjoint(_TEST_KEYS):
         raise NVersionError('the rule tests nothing; add a test such as word = { form = "de" }, or word = {} for all')
-    word = _condition("word", table.get("word", {}), 1)
-    context = _condition("rule", {key: table[key] for key in (*RELATIONS, "unless") if key in table}, 0)
+    trigger = parse_trigger(table)
     budget = checked("budget", table.get("budget"), float | None)
     if budget is not None and not 0 <= budget <= 1:
         raise BadKey("budget", f"budget is a share of the words, from 0 to 1, not {budget}")
-    return Rule(
+    rule = Rule(
         name=check_name("name", table["name"]),
-        use=check_name("use", table["use"]),
-        trigger=Condition(word.tests, word.relations + context.relations, word.unless + context.unless),
+        use=check_name("use", table["use"]) if "use" in table else "",
+        trigger=trigger,
         table=table,
         target=checked("target", table.get("target", "word"), Target),
         swap=checked("swap", table.get("swap", "word"), Swap),
         disagree=checked("disagree", table.get("disagree"), bool | None),
         confidence=_range(table["confidence"]) if "confidence" in table else None,
         budget=budget,
+        familiar=checked("familiar", table.get("familiar", False), bool),
+        assignments=parse_assignments(table["set"], trigger) if "set" in table else (),
+        forbids=checked("forbid", table.get("forbid", False), bool),
     )
+    _check_action(rule)
+    return rule
+
+
+def _check_action(rule: Rule) -> None:
+    actions = [key for key in _ACTIONS if rule.table.get(key)]
+    if len(actions) > 1:
+        raise BadKey(actions[1], f"a rule has one action, and this has both {actions[0]} and {actions[1]}")
+    if rule.use and "misc" in rule.trigger.columns:
+        raise BadKey("misc", "a rule that routes cannot test misc; Route=NAME in a word's MISC routes that word")
+    for key in rule.table:
+        if key in _ROUTE_KEYS and not rule.use:
+            remedy = 'name a version or a specialist, as in use = "reverse"'
+            raise BadKey(key, f"{key} is for rules that route, and the key use is missing; {remedy}")
+        if key in _PARSE_KEYS and rule.forbids:
+            raise BadKey(key, f"forbid looks at the final tree alone, so it cannot go with {key}")
 
 
 def check_name(key: str, name: object) -> str:
@@ -140,64 +138,3 @@ def _range(value: object) -> tuple[float, float]:
     if above >= below:
         raise BadKey("confidence", f"no confidence is above {above} and below {below}")
     return above, below
-
-
-def _condition(key: str, value: object, depth: int, more_keys: tuple[str, ...] = ()) -> Condition:
-    table: Table = checked(key, value, dict[str, Any])
-    check_keys(table, (*_WORD_KEYS, *more_keys))
-    if depth > MAX_NESTING:
-        raise BadKey(key, f"conditions are nested more than {MAX_NESTING} deep")
-    exact = checked("case_sensitive", table.get("case_sensitive", False), bool)
-    tests = [_test(name, table[name], name == "form" and not exact) for name in TESTED_COLUMNS if name in table]
-    relations = [_relation(k, item, depth + 1) for k in RELATIONS if k in table for item in _listed(table[k])]
-    unless = [_exception(item, depth + 1) for item in _listed(table["unless"])] if "unless" in table else []
-    return Condition(tuple(tests), tuple(relations), tuple(unless))
-
-
-def _exception(value: object, depth: int) -> Condition:
-    if isinstance(value, dict) and isinstance(value.get("word"), dict):
-        value = {key: item for key, item in value.items() if key != "word"} | value["word"]
-    return _condition("unless", value, depth)
-
-
-def _relation(kind: str, value: Any, depth: int) -> Relation:
-    condition = _condition(kind, value, depth, ("within",) if kind in ("left", "right") else ("side",))
-    within = checked("within", value.get("within", 1), int)
-    if within < 1:
-        raise BadKey("within", f"within must be at least 1, not {within}")
-    return Relation(kind, condition, min(within, MAX_WORDS), checked("side", value.get("side"), Side | None))
-
-
-def _test(column: str, value: object, ignore_case: bool) -> Test:
-    literals, patterns = set(), []
-    for item in _listed(value):
-        if isinstance(item, str):
-            literals.add(folded(item) if ignore_case else composed(item))
-        elif isinstance(item, dict) and item:
-            check_keys(item, ("regex",))
-            patterns.append(_compiled(checked("regex", item["regex"], str), ignore_case))
-        else:
-            raise BadKey(column, f'{column} must be a string in quotes, {{ regex = "..." }} or a list of those')
-    return Test(column, frozenset(literals), tuple(patterns), ignore_case)
-
-
-def _compiled(pattern: str, ignore_case: bool) -> "Pattern[str]":
-    # Most rules have no regex, and the import would slow the start.
-    import regex
-
-    # The regex package unrolls counted repeats as it compiles, with no time-out.
-    size = len(pattern)
-    # In verbose mode, spaces and comments may stand between the digits of a count.
-    for written in regex.findall(r"\{((?:[\s\d]|#.*)++)", pattern[:MAX_REGEX_SIZE]):
-        size *= int(regex.sub(r"#.*|\s", "", written).lstrip("0")[:9] or 1)
-    if size > MAX_REGEX_SIZE:
-        raise BadKey("regex", f"the regex {quoted(pattern)} is too large; lower its repeat counts")
-    try:
-        return regex.compile(composed(pattern), regex.IGNORECASE if ignore_case else 0)
-    except (regex.error, RecursionError, OverflowError, ValueError) as error:
-        raise BadKey("regex", f"the regex {quoted(pattern)} is not valid: {error}") from None
-
-
-def _listed(value: object) -> list[Any]:
-    """An empty list stays whole, to be refused as a value of the wrong type."""
-    return list(value) if isinstance(value, list | tuple) and value else [value]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nversion.arrays import Ints, Mask
-from nversion.corpus.trees import Trees
+from nversion.corpus.trees import Trees, with_shared_names
 from nversion.routing._swap import Swaps
 from nversion.routing.context import ParseContext
 from nversion.routing.routes import NO_RULE, Routes
@@ -34,17 +34,20 @@ def swap(context: ParseContext, routes: Routes, answer: Answerer, single_root: b
     batch, base = context.batch, context.base
     routed = (routes.rule_of != NO_RULE) & ~routes.using(GENERAL)
     words = np.flatnonzero(routed)
+    margins = np.zeros((batch.n_words, 2), np.float32)
+    rule_of = np.where(routed, routes.rule_of, np.int32(NO_RULE))
+    refused = np.zeros(batch.n_words, np.bool_)
+    if not len(words):
+        return Routed(Trees(base.heads, base.labels, base.names, margins), routes, rule_of, refused)
+
     # Where swaps conflict, the earlier rule's is tried first.
     words = words[
         np.argsort(batch.sentence_of[words] * np.int64(len(routes.rules)) + routes.rule_of[words], kind="stable")
     ]
-    rules, margins = routes.rule_of[words], np.zeros((batch.n_words, 2), np.float32)
-    rule_of, refused = np.where(routed, routes.rule_of, np.int32(NO_RULE)), np.zeros(batch.n_words, np.bool_)
-    if not len(words):
-        return Routed(Trees(base.heads, base.labels, base.names, margins), routes, rule_of, refused)
-
+    rules = routes.rule_of[words]
     names = list(dict.fromkeys(routes.rules[index].use for index in np.flatnonzero(np.bincount(rules)).tolist()))
-    answers = [answer(name, routes.using(name)).renamed(base.names) for name in names]
+    # An answer may have labels that the base tree lacks. They come after its own.
+    base, *answers = with_shared_names([base, *(answer(name, routes.using(name)) for name in names)])
     owners = np.array([names.index(rule.use) if rule.use in names else 0 for rule in routes.rules], np.int32)[rules]
     subtrees = np.array([rule.swap == "subtree" for rule in routes.rules], np.uint8)[rules]
     heads, pinned = np.stack([trees.heads for trees in answers]), (routes.rule_of != NO_RULE).view(np.uint8)

@@ -13,7 +13,7 @@ SOUND = '[[rule]]\nname = "first"\nword = { form = "de" }\nuse = "reverse"\n\n'
         ('wrod = { form = "a" }', "unknown key 'wrod'; did you mean 'word'?"),
         ('left = { upso = "v" }', "unknown key 'upso'; did you mean 'upos'?"),
         ('head = { form = { regexp = "a" } }', "did you mean 'regex'?"),
-        ("head = { within = 2 }", "unknown key 'within'"),
+        ("left = { side = 2 }", "unknown key 'side'"),
         ('swap = "subtre"', "did you mean 'subtree'?"),
         ('target = "HEAD"', "did you mean 'head'?"),
         ('child = { side = "rigth" }', "did you mean 'right'?"),
@@ -45,7 +45,7 @@ def test_a_mistake_is_given_with_its_file_line_and_rule(line, cause):
     ("text", "message"),
     [
         (SOUND * 2, "line 7: rule 'first': an earlier rule has the same name"),
-        (SOUND + "[[rule]]\nword = {}\n", "line 6: rule 'rule-2': the key use is missing"),
+        (SOUND + "[[rule]]\nword = {}\nswap = 'word'\n", "line 8: rule 'rule-2': .* the key use is missing"),
         (SOUND + '[[rule]]\nuse = "x"\n', "line 6: rule 'rule-2': the rule tests nothing"),
         (SOUND.replace("first", "a|b"), "line 2: .* no space"),
         (SOUND.replace("[[rule]]", "[rule]"), "line 1: .* double brackets"),

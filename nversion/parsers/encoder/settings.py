@@ -11,7 +11,7 @@ from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, check_range
 from nversion.parsers.encoder.inputs import Inputs, Words
 from nversion.parsers.encoder.parser import EncoderParser, network_shapes
-from nversion.parsers.encoder.pretrained import Encoder
+from nversion.parsers.encoder.pretrained import Encoder, require_extra
 from nversion.parsers.encoder.symbols import Symbols
 from nversion.parsers.settings import VersionSettings, VersionTask
 
@@ -54,6 +54,9 @@ class EncoderSettings(VersionSettings):
         encoder = Encoder.find(self.encoder, self.encoder_revision, self.layers)
         vectors, symbols = encoder.examples(batch, name, threads), Symbols.learn(batch, kinds, _RAREST_SYMBOL, guide)
         return Inputs.learn(encoder, vectors, symbols), Words(vectors, symbols.of(batch, guide))
+
+    def check_installed(self) -> None:
+        require_extra()
 
     def train(self, task: VersionTask) -> EncoderParser:
         batch = task.treebank.batch
