@@ -24,7 +24,9 @@ from nversion.specialize.confidence import ConfidenceModel
 from nversion.specialize.examples import on_sentences
 from nversion.specialize.specialist import Specialist
 from nversion.text.any_tokenizer import AnyTokenizer
+from nversion.text.normalize.normalizer import Normalizer
 from nversion.text.tagger import Tagger
+from nversion.text.upgrade import infer_normalizer
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,7 @@ class TrainedModel:
     tokenizer: AnyTokenizer | None = None
     tagger: Tagger | None = None
     version_taggers: dict[str, Tagger] = field(default_factory=dict)
+    normalizer: Normalizer | None = None
 
     def __post_init__(self) -> None:
         needed = {name for specialist in self.specialists.values() for name in specialist.consults}
@@ -86,6 +89,10 @@ class TrainedModel:
         if not needed <= set(self.consulted) or not named <= set(self.ensemble.versions):
             raise ValueError("a part of the model names a version that is not there")
         self.patterns.check_uses(self.names)
+        if self.normalizer is None:
+            normalizer, tokenizer = infer_normalizer(self.tokenizer, self.tagger)
+            object.__setattr__(self, "normalizer", normalizer)
+            object.__setattr__(self, "tokenizer", tokenizer)
 
     @cached_property
     def patterns(self) -> Patterns:
@@ -101,8 +108,9 @@ class TrainedModel:
         return isinstance(self.ensemble.versions[GENERAL], ExternalTrees)
 
     def tag(self, batch: Batch) -> Batch:
-        """The batch with its blank cells filled, if the model has a tagger."""
-        return batch if self.tagger is None else self.tagger.tag(batch)
+        """The batch as parsers and rules read it, with its blank cells filled if the model has a tagger."""
+        assert self.normalizer is not None
+        return self.normalizer.tag(batch, self.tagger)
 
     def parse_base(
         self,

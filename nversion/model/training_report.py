@@ -66,5 +66,6 @@ class Fingerprints:
 
 
 def _sums(batch: Batch) -> Hashes:
-    words = batch.form.per_value(hash_exact)[batch.form.codes].astype("<u4")
+    forms = batch.written("form")
+    words = forms.per_value(hash_exact)[forms.codes].astype("<u4")
     return np.array([zlib.crc32(words[a:b].tobytes()) for a, b in pairwise(batch.offsets.tolist())], np.uint32)

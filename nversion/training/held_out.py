@@ -117,6 +117,8 @@ def hold_out(model: TrainedModel, data: TrainingData, seed: int, workers: Worker
         raise NVersionError(
             "this model corrects another tool's trees; give that tool's parse of the treebank with --base"
         )
+    assert model.normalizer is not None
+    data = data.with_batch(model.normalizer.fold(data.batch))
     new = ~model.trained_on.among(data.batch)
     if 2 * data.batch.lengths[new].sum() >= data.batch.n_words:
         data = data.select(new)
