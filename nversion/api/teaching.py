@@ -13,9 +13,10 @@ from nversion import progress
 from nversion.errors import NVersionError, warn
 from nversion.formats.conversion import SUFFIXES
 from nversion.formats.decoding import Source, name_of
-from nversion.formats.output import COMPRESSED_SUFFIXES
+from nversion.formats.output import suffix_of
 from nversion.formats.reader import Chunk, ReadOptions, chunks, read
 from nversion.formats.scanned_chunk import ScannedChunk
+from nversion.formats.tables.writers import TABLE_SUFFIXES
 from nversion.formats.treebanks import sound_chunks
 from nversion.model.file import fingerprint
 from nversion.model.trained import TrainedModel
@@ -30,7 +31,8 @@ from nversion.training.checkpoints import Checkpoints, save
 from nversion.training.data import TrainingData
 from nversion.training.silver import Silver, SilverCollector
 
-_TABLES = (".csv", ".tsv", ".jsonl", ".ndjson", ".json", ".parquet")
+_TREEBANKS = (*SUFFIXES, ".conllup")
+_TABLES = (*TABLE_SUFFIXES, ".tsv", ".json")
 
 
 class _Piece(NamedTuple):
@@ -94,7 +96,7 @@ class SilverSources:
             yield piece.chunk.scan(_Silent(skip_bad=self.read_options.skip_bad))
 
     def _chunks(self, teacher: TrainedModel, source: Source) -> Iterator[Chunk]:
-        if _suffix(source) in SUFFIXES:
+        if suffix_of(name_of(source)) in _TREEBANKS:
             return chunks(source, self.read_options)
         assert teacher.tokenizer is not None
         return teacher.tokenizer.chunks(source, self.read_options.encoding, self.text_options)
@@ -141,14 +143,9 @@ def _check_raw(teacher: TrainedModel, sources: Sequence[Source]) -> None:
     if teacher.needs_external_trees:
         raise NVersionError("the teacher corrects another tool's trees; run `parse --base`, and give that to --silver")
     for source in sources:
-        if _suffix(source) in _TABLES:
+        if suffix_of(name_of(source)) in _TABLES:
             remedy = "run `nversion parse --field NAME --to conllu` with the teacher, and give that to --silver"
             raise NVersionError(f"{name_of(source)}: --raw does not read tables; {remedy}")
-        if _suffix(source) not in SUFFIXES and teacher.tokenizer is None:
+        if suffix_of(name_of(source)) not in _TREEBANKS and teacher.tokenizer is None:
             remedy = "train it with --text, or give --raw tagged words in a .conllu file"
             raise NVersionError(f"{name_of(source)}: the teacher cannot read plain text; {remedy}")
-
-
-def _suffix(source: Source) -> str:
-    path = Path(name_of(source).lower())
-    return path.with_suffix("").suffix if path.suffix in COMPRESSED_SUFFIXES else path.suffix

@@ -1,7 +1,7 @@
 """Training a recipe's tagger, and tagging its training data the way that new text will be tagged."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -78,7 +78,9 @@ def tag_out_of_fold(
 
 
 def without_tags(batch: Batch) -> Batch:
-    return replace(batch, **dict.fromkeys(TAG_COLUMNS, Column.blank(batch.n_words)))  # type: ignore[arg-type]
+    blank = Column.blank(batch.n_words)
+    typed = {name: column for name, column in batch.typed.items() if name not in TAG_COLUMNS}
+    return Batch(batch.offsets, batch.form, blank, blank, blank, blank, typed=typed)
 
 
 def retag(tagger: Tagger, batch: Batch) -> Batch:

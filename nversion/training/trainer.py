@@ -30,6 +30,7 @@ from nversion.scoring.metrics import Convention, count, share
 from nversion.specialize.confidence import ConfidenceModel
 from nversion.specialize.examples import HeldOutExamples
 from nversion.text.any_tokenizer import AnyTokenizer
+from nversion.text.normalize.normalizer import Normalizer
 from nversion.text.tag.compact_tagger import CompactTagger
 from nversion.text.tagger import Tagger
 from nversion.text.tokenize.tokenizer import train_tokenizer
@@ -58,6 +59,7 @@ class TextModels:
     """`data` has the tags that the parsers will meet: those of fold models of the tagger, if there is one."""
 
     data: TrainingData
+    normalizer: Normalizer
     tokenizer: AnyTokenizer | None = None
     tagger: Tagger | None = None
     version_taggers: dict[str, Tagger] = field(default_factory=dict)
@@ -116,7 +118,15 @@ class Trainer:
         self._check(data, is_taught=gather is not None)
 
         silver = None if gather is None else gather()
-        text_models = self._train_text_models(data, silver)
+        # From here on, all words are read as parsing will read them.
+        normalizer = Normalizer.learn(data.batch, with_case=self.text, seed=self.seed)
+        data = data.with_batch(normalizer.fold(data.batch))
+        if dev is not None:
+            dev = dev.with_batch(normalizer.fold(dev.batch))
+        if silver is not None:
+            silver = replace(silver, treebank=Treebank(normalizer.fold(silver.treebank.batch), silver.treebank.trees))
+
+        text_models = self._train_text_models(data, silver, normalizer)
         jackknife = self._train_versions(data, text_models.data, silver, held_out_words)
         if self._general_tags(data):
             text_models = self._with_general_as_tagger(text_models, jackknife.finals[GENERAL], data)
@@ -193,19 +203,19 @@ class Trainer:
             check_tagger(self.recipe)
         self.checkpoints.check()
 
-    def _train_text_models(self, data: TrainingData, silver: Silver | None) -> TextModels:
+    def _train_text_models(self, data: TrainingData, silver: Silver | None, normalizer: Normalizer) -> TextModels:
         """The fold models of a tagger learn from gold alone, since silver would make them the longest step."""
         if not self.text:
-            return TextModels(data)
-        tokenizer = train_tokenizer(data.scanned_chunks, self.seed)
+            return TextModels(data, normalizer)
+        tokenizer = train_tokenizer(data.scanned_chunks, self.seed, normalizer)
         if self._general_tags(data) and self._names == (GENERAL,):
-            return TextModels(data, tokenizer)
+            return TextModels(data, normalizer, tokenizer)
         train_tagger = tagger_trainer(self.recipe, self.seed, self.workers.threads)
         final = None
         if silver is not None and tagging_encoder(self.recipe) is None and not self._general_tags(data):
             final = partial(taught_tagger, data.batch, silver.treebank.batch, self.seed, self.checkpoints)
         tagger, tagged = tag_out_of_fold(train_tagger, data.batch, self.recipe.training.folds, self.workers, final)
-        return TextModels(data.with_batch(tagged), tokenizer, tagger)
+        return TextModels(data.with_batch(tagged), normalizer, tokenizer, tagger)
 
     def _train_versions(
         self, gold: TrainingData, tagged: TrainingData, silver: Silver | None, held_out_words: int
@@ -295,6 +305,7 @@ class Trainer:
             report=report,
             trained_on=Fingerprints.none().plus(data.batch),
             specialized_on=Fingerprints.none(),
+            normalizer=text_models.normalizer,
             tokenizer=text_models.tokenizer,
             tagger=text_models.tagger,
             version_taggers=text_models.version_taggers,
