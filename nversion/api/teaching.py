@@ -24,9 +24,8 @@ from nversion.model.training_report import Fingerprints
 from nversion.parallel.workers import Workers
 from nversion.parsing.folder import files_in
 from nversion.parsing.job import ParseJob
-from nversion.parsing.shards import Shard, ShardParser
+from nversion.parsing.shards import Shard, ShardParser, text_options, tokenizer_of
 from nversion.parsing.streaming import give_warnings
-from nversion.text.any_tokenizer import TextOptions
 from nversion.training.checkpoints import Checkpoints, save
 from nversion.training.data import TrainingData
 from nversion.training.silver import Silver, SilverCollector
@@ -50,7 +49,7 @@ class SilverSources:
     teacher: TrainedModel | None
     raw: Sequence[Source]
     parsed: Sequence[Source]
-    text_options: TextOptions
+    layout: str
     read_options: ReadOptions
     workers: Workers
     checkpoints: Checkpoints
@@ -72,22 +71,22 @@ class SilverSources:
             counts = dict(zip(scheme.names, scheme.counts.sum(axis=0).tolist(), strict=True))
             collector.check_labels("the teacher", Counter(counts))
         if parsed:
+            scanned = (each for source in parsed for each in read(source, self.read_options))
             with progress.task("silver words read") as advance:
-                for source in parsed:
-                    sound = sound_chunks(read(source, self.read_options), self.read_options, partial=True)
-                    collector.add(name_of(source), sound, advance)
+                sound = sound_chunks(scanned, self.read_options, partial=True)
+                collector.add(list(map(name_of, parsed)), sound, advance)
         if self.teacher is not None:
-            parser = ShardParser(ParseJob(model=self.teacher, skip_bad=self.read_options.skip_bad), blank_deps=True)
-            signature = fingerprint(self.teacher)
             with progress.task("words parsed by the teacher") as advance:
-                for source in raw:
-                    collector.add(name_of(source), self._parse(parser, signature, source), advance)
+                collector.add(list(map(name_of, raw)), self._parse(self.teacher, raw), advance)
         names = tuple(Path(name_of(source)).name for source in (*self.raw, *self.parsed))
         teacher_saw = Fingerprints.none() if self.teacher is None else self.teacher.trained_on
         return Silver(names, collector.finish(names, seed), teacher_saw, all_by_teacher=not parsed)
 
-    def _parse(self, parser: ShardParser, signature: str, source: Source) -> Iterator[ScannedChunk]:
-        pieces = (self._piece(chunk, signature) for chunk in self._chunks(parser.job.model, source))
+    def _parse(self, teacher: TrainedModel, sources: Sequence[Source]) -> Iterator[ScannedChunk]:
+        job = ParseJob(model=teacher, skip_bad=self.read_options.skip_bad)
+        parser = ShardParser(job, text_options(job, layout=self.layout), blank_deps=True)
+        signature = fingerprint(teacher)
+        pieces = (self._piece(chunk, signature) for source in sources for chunk in self._chunks(parser, source))
         told: set[str] = set()
         for piece, notes in self.workers.stream(_parse_piece, parser, pieces):
             give_warnings(notes, told)
@@ -95,11 +94,10 @@ class SilverSources:
                 save(piece.file, gzip.compress(piece.chunk.data, 3))
             yield piece.chunk.scan(_Silent(skip_bad=self.read_options.skip_bad))
 
-    def _chunks(self, teacher: TrainedModel, source: Source) -> Iterator[Chunk]:
+    def _chunks(self, parser: ShardParser, source: Source) -> Iterator[Chunk]:
         if suffix_of(name_of(source)) in _TREEBANKS:
             return chunks(source, self.read_options)
-        assert teacher.tokenizer is not None
-        return teacher.tokenizer.chunks(source, self.read_options.encoding, self.text_options)
+        return tokenizer_of(parser.job.model).chunks(source, self.read_options.encoding, parser.text_options)
 
     def _piece(self, chunk: Chunk, signature: str) -> _Piece:
         file = self.checkpoints.file("conll.gz", signature, chunk.dialect, chunk.data)
@@ -132,7 +130,7 @@ def _files(sources: Sequence[Source]) -> list[Source]:
     for source in sources:
         if not isinstance(source, str | os.PathLike) or os.fspath(source) == "-":
             found.append(source)
-        elif Path(source).exists():
+        elif os.path.exists(source):
             found += [file.path for file in files_in([Path(source)])]
         else:
             raise NVersionError(f"{os.fspath(source)}: No such file or directory")

@@ -15,7 +15,6 @@ from nversion.formats.reader import ReadOptions
 from nversion.parallel.workers import Workers
 from nversion.parsers.version import Version
 from nversion.routing.patterns import Patterns
-from nversion.text.any_tokenizer import TextOptions
 from nversion.training.checkpoints import Checkpoints
 from nversion.training.data import TrainingData
 from nversion.training.recipe import Recipe
@@ -75,7 +74,7 @@ def train(
         teacher=None if teacher is None else teacher._trained,
         raw=listed(raw),
         parsed=treebank_files(silver),
-        text_options=TextOptions(layout),
+        layout=layout,
         read_options=ReadOptions(None, encoding, skip_bad),
         workers=workers,
         checkpoints=kept,

@@ -1,9 +1,9 @@
 """Silver sentences: another parser's tags and trees, brought within what the treebank allows."""
 
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,8 @@ from nversion.text.tagger import TAG_COLUMNS, annotated_columns, blanks, open_ce
 
 # With more of its words under labels that the treebank lacks, a parser follows another scheme, in its heads too.
 _MOST_FOREIGN = 0.1
+# So few faults say nothing of a file's parser, and one short file should not stop a long run.
+_FEW = 10
 # Any two corpora share a few short sentences.
 _TOLERATED_OVERLAP = 0.1
 
@@ -47,6 +49,15 @@ class Silver:
         return False if self.all_by_teacher else None
 
 
+@dataclass
+class _Tally:
+    """Of one file. `labels` counts those of the sentences that are not `unfit`."""
+
+    sentences: int = 0
+    unfit: int = 0
+    labels: Counter[str] = field(default_factory=Counter)
+
+
 class SilverCollector:
     """Takes parsed files a chunk at a time, and keeps only their columns: about 30 bytes a word.
 
@@ -64,42 +75,49 @@ class SilverCollector:
     def check_labels(self, name: str, counts: Counter[str]) -> None:
         """Refuse a parser that gives its labels so often, if too many are foreign to the treebank."""
         foreign = Counter({label: count for label, count in counts.items() if self._own_label(label) is None})
-        if (share := foreign.total() / max(counts.total(), 1)) > _MOST_FOREIGN:
+        if foreign.total() > _FEW and (share := foreign.total() / counts.total()) > _MOST_FOREIGN:
             examples = ", ".join(label for label, _ in foreign.most_common(5))
             raise NVersionError(
                 f"{name}: {share:.0%} of the arcs have labels that the treebank lacks, such as {examples}; "
                 "only trees that follow the treebank's scheme can be learned from"
             )
 
-    def add(self, name: str, chunks: Iterable[ScannedChunk], advance: progress.Advance) -> None:
-        """The sentences of one file. None of them may have a cycle."""
-        labels: Counter[str] = Counter()
-        n_sentences = n_unfit = 0
+    def add(self, names: Sequence[str], chunks: Iterable[ScannedChunk], advance: progress.Advance) -> None:
+        """The chunks of the named files. No sentence may have a cycle."""
+        tallies: dict[str, _Tally] = defaultdict(_Tally)
         for scanned in chunks:
             parsed = Treebank(scanned.batch, scanned.trees(partial=True))
             fit = are_trees(parsed.trees.heads, parsed.batch.offsets, self._scheme.single_root)
-            n_sentences += len(fit)
-            n_unfit += int(np.count_nonzero(~fit))
-            labels.update(parsed.select(fit).trees.label_column().counts())
+            tally = tallies[scanned.source]
+            tally.sentences += len(fit)
+            tally.unfit += int(np.count_nonzero(~fit))
+            tally.labels.update(parsed.select(fit).trees.label_column().counts())
             new = parsed.select(fit & ~self._annotated.among(parsed.batch))
             self._parts.append(Treebank(_with_shared_strings(new.batch), self._with_own_labels(new.trees)))
             advance(parsed.batch.n_words)
-        if not n_sentences:
-            raise NVersionError(f"{name}: it has no sentence to learn from")
-        if n_unfit == n_sentences:
+        if not any(tally.sentences for tally in tallies.values()):
+            raise NVersionError(f"{names[0]}: it has no sentence to learn from")
+        for name in names:
+            self._judge(name, tallies[name])
+
+    def _judge(self, name: str, tally: _Tally) -> None:
+        if not tally.sentences:
+            warn(f"{name}: it has no sentence to learn from")
+        elif not tally.labels and tally.sentences > _FEW:
             raise NVersionError(f"{name}: no sentence has a whole tree; to have it parsed, use --teacher and --raw")
-        if n_unfit:
-            warn(
-                f"{name}: {n_unfit:,} of {n_sentences:,} sentences lack a head or have several roots, and are left out"
-            )
-        self.check_labels(name, labels)
+        elif tally.unfit:
+            cause = "lack a head or have several roots, and are left out"
+            warn(f"{name}: {tally.unfit:,} of {tally.sentences:,} sentences {cause}")
+        self.check_labels(name, tally.labels)
 
     def finish(self, sources: Sequence[str], seed: int) -> Treebank:
         """All the sentences, with tags that the treebank has."""
         silver = Treebank.join(self._parts)
         self._parts.clear()
         if not silver.batch.n_words:
-            raise NVersionError(f"{', '.join(sources)}: every sentence is in the treebank or in --dev already")
+            raise NVersionError(
+                f"{', '.join(sources)}: no sentence has a whole tree and is new to the treebank and --dev"
+            )
         return Treebank(_with_own_tags(silver.batch, self._gold.batch, seed), silver.trees)
 
     def _own_label(self, label: str) -> int | None:

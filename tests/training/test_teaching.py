@@ -96,7 +96,7 @@ def test_only_gold_is_scored():
 def test_silver_copies_of_annotated_sentences_are_left_out():
     model = train(SCORED, GOLD, dev=file_of(NEW_MEALS, "dev.conllu"), silver=silver_file(GOLD + SILVER + NEW_MEALS))
     assert model.info()["silver_words"] == len(words(SILVER))
-    with pytest.raises(NVersionError, match="every sentence is in the treebank"):
+    with pytest.raises(NVersionError, match="is new to the treebank"):
         train(SCORED, GOLD, silver=silver_file(GOLD))
 
 
@@ -185,6 +185,18 @@ def test_an_interrupted_run_goes_on_and_gives_the_same_model(tmp_path, monkeypat
     assert steps == ["train"] * 3
 
 
+def test_a_cluster_gives_the_local_model(tmp_path):
+    pytest.importorskip("distributed")
+    from tests.parallel.clusters import LoopbackCluster
+
+    options = {"teacher": trained(ALONE), "raw": file_of(bare(SILVER), "raw.conllu"), "text": True}
+    with LoopbackCluster(tmp_path) as cluster:
+        cluster.add_workers(1)
+        remote = train(ALONE, GOLD, scheduler=cluster.address, checkpoints=tmp_path / "kept", **options)
+    assert bytes_of(remote) == bytes_of(train(ALONE, GOLD, **options))
+    assert sorted(file.suffix for file in (tmp_path / "kept").iterdir()) == [".gz", ".part", ".part"]
+
+
 def test_damaged_checkpoints_are_made_again(tmp_path):
     options = {"teacher": trained(ALONE), "raw": file_of(bare(SILVER), "raw.conllu"), "checkpoints": tmp_path}
     whole = train(ALONE, GOLD, **options)
@@ -200,10 +212,12 @@ def test_the_command_takes_several_files_and_folders_and_tidies_up(run, tmp_path
     parts = RAW.split("\n\n")
     (tmp_path / "a.txt").write_text("\n\n".join(parts[:10]), "utf-8")
     (tmp_path / "more" / "b.txt.gz").write_bytes(gzip.compress("\n\n".join(parts[10:]).encode()))
+    (tmp_path / "more" / "empty.txt").touch()
     teaching = "--teacher", saved(sample_model()), "--raw", tmp_path / "a.txt", tmp_path / "more"
     output = tmp_path / "taught.model"
     code, _, err = run("train", file_of(FEW, "train.conllu"), *teaching, "--recipe", file_of(SCORED), "-o", output)
     assert code == 0, err
+    assert "empty.txt: it has no sentence" in err
     assert "The teacher trained on the held-out sentences" in err
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.txt", "more", "taught.model"]
     assert json.loads(run("info", output, "--json")[1])["silver_words"] > 0.9 * len(words(NEW_SAMPLE))
