@@ -13,7 +13,7 @@ from nversion.corpus.spelling import composed
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, check_range, unknown, warn
 from nversion.formats.annotated import AnnotatedWords, Faults
-from nversion.formats.reader import Chunk
+from nversion.formats.misc_keys import BY_FORBID, BY_SET
 from nversion.model.trained import TrainedModel
 from nversion.parsing.base_parse import BaseParse, BaseParser, Stages
 from nversion.parsing.input_arcs import NO_INPUT_ARCS, InputArcs, read_kept_arcs, restore_foreign_labels
@@ -67,7 +67,7 @@ class ParseJob:
             raise NVersionError("confidences are calibrated for the combined tree, so they cannot go with --only")
 
     def _dropped(self) -> set[str]:
-        return {verdict.use for verdict in self.model.report.verdicts} - {"", *self.model.names}
+        return {verdict.use for verdict in self.model.report.verdicts} - {BY_SET, BY_FORBID, *self.model.names}
 
     def _rules(self) -> tuple[Rule, ...]:
         rules = self.model.patterns.rules if self.specialists and self.only is None else ()
@@ -241,21 +241,3 @@ class ParseJob:
                 misc = write_confidences(misc, parsed.confidence)
             columns["misc"] = misc
         return columns
-
-    def parse_shard(self, shard: "Shard") -> "_Rendered":
-        from nversion.parsing import shards
-
-        parsed = shards.ShardParser(self).parse(shards.Shard(shard.chunk))
-        assert parsed is not None
-        return _Rendered(b"".join(part for part in parsed.parts if isinstance(part, bytes)), tuple(parsed.notes))
-
-
-@dataclass(frozen=True)
-class Shard:
-    chunk: Chunk
-
-
-@dataclass(frozen=True)
-class _Rendered:
-    data: bytes
-    notes: tuple[str, ...]
