@@ -105,7 +105,7 @@ class ParseJob:
     def _reparser(self) -> Reparser:
         model = self.model
         if not any(rule.is_stated for rule in self.rules):
-            return Reparser(model.scheme, ())
+            return Reparser(model.scheme, None)
         names = [self.only] if self.only else dict.fromkeys([*model.tuned.versions, GENERAL, *model.consulted])
         versions = [model.ensemble.versions[name] for name in names if name not in model.ensemble.revises]
         return Reparser.of(model.scheme, versions)
@@ -176,8 +176,7 @@ class ParseJob:
     def _enforce(self, batch: Batch, trees: Trees, given: InputArcs, statements: Statements) -> Enforced | None:
         if not self._forbidding:
             return None
-        owners = Owners(statements.rule_of("head"), statements.rule_of("deprel"))
-        return enforce(batch, trees, given.misc, self._forbidding, owners, self._reparser)
+        return enforce(batch, trees, given.misc, self._forbidding, Owners.of(statements), self._reparser)
 
     def _orders(self, statements: Statements, enforced: Enforced | None) -> Orders | None:
         if enforced is not None:

@@ -21,7 +21,7 @@ from nversion.routing.context import ParseContext
 from nversion.routing.matching import Matcher
 from nversion.routing.reparsing import Reparser, in_known_labels
 from nversion.routing.rules import Rule
-from nversion.routing.statements import UNSTATED
+from nversion.routing.statements import UNSTATED, Statements
 
 MAX_ROUNDS = 6
 # The most changes that are tried for a match in each of the ways to accept one.
@@ -40,6 +40,10 @@ class Owners(NamedTuple):
 
     heads: Ints
     labels: Ints
+
+    @staticmethod
+    def of(statements: Statements) -> "Owners":
+        return Owners(statements.rule_of("head"), statements.rule_of("deprel"))
 
 
 @dataclass(frozen=True, eq=False)

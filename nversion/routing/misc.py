@@ -14,7 +14,7 @@ from nversion.corpus.trees import Trees
 from nversion.errors import unknown
 from nversion.formats.annotated import AnnotatedWords, Faults
 from nversion.formats.misc_keys import BY, BY_FORBID, BY_REPARSE, BY_SET, CONFIDENCE, MARKS, REFUSED, ROUTE, RULE, WAS
-from nversion.routing.orders import Orders
+from nversion.routing.orders import Orders, first_in_sentence
 from nversion.routing.routes import NO_RULE
 from nversion.routing.statements import UNSTATED
 from nversion.routing.swap import Routed
@@ -70,7 +70,7 @@ def marks_of(batch: Batch, changed: Mask, routed: Routed, orders: Orders | None)
         return {word: Mark(orders.rules[rule_of[word]].name, by, refused) for word in words}
 
     return {
-        **marks(np.where(changed, orders.first_in_sentence(batch), UNSTATED), BY_REPARSE),
+        **marks(np.where(changed, first_in_sentence(batch, orders.stated_by), UNSTATED), BY_REPARSE),
         **_route_marks(routed),
         **marks(orders.stated_by, BY_SET),
         **marks(orders.changed_by, BY_FORBID),

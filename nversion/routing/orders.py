@@ -22,10 +22,11 @@ class Orders:
     changed_by: Ints
     unmet: Ints
 
-    def first_in_sentence(self, batch: Batch) -> Ints:
-        """For each word, the first `set` rule that spoke of any word of its sentence."""
-        return np.minimum.reduceat(self.stated_by, batch.offsets[:-1])[batch.sentence_of]
-
     def complaints(self) -> list[str]:
         names = [self.rules[index].name for index in sorted(set(self.unmet[self.unmet != UNSTATED].tolist()))]
         return [f"no change of an arc ends some matches of the rule {name!r}; --explain marks them" for name in names]
+
+
+def first_in_sentence(batch: Batch, rule_of: Ints) -> Ints:
+    """For each word, the earliest rule of any word of its sentence."""
+    return np.minimum.reduceat(rule_of, batch.offsets[:-1])[batch.sentence_of]

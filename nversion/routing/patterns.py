@@ -76,6 +76,14 @@ class Patterns:
     def blaming(self, rule: Rule) -> AbstractContextManager[None]:
         return self.toml_file.blaming("rule", f"rule {rule.name!r}", self.rules.index(rule))
 
+    def located(self, rule: Rule, key: str, cause: str) -> str:
+        """A warning with the file, the line of the key and the rule, as an error would have them."""
+        try:
+            with self.blaming(rule):
+                raise BadKey(key, cause)
+        except NVersionError as error:
+            return str(error)
+
     def with_actions(self) -> list[Rule]:
         """The rules that can act in parsing. A query is left out with a warning, since its action may be forgotten."""
         for rule in self.rules:

@@ -16,7 +16,6 @@ from nversion.routing._forest import Forest
 from nversion.routing.conditions import main_type
 from nversion.routing.context import overwritten
 
-MOST_SCORERS = 2
 # A word keeps its head if its new label is at most this far behind the best one there.
 _PLAUSIBLE_LEAD = -2.0
 # Without a parser, a head costs this for each word of its distance.
@@ -25,31 +24,29 @@ _COST_OF_DISTANCE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Reparser:
-    """The versions that are asked about arcs. A model that only corrects another tool's trees may have none."""
+    """The version that is asked about arcs. A model that only corrects another tool's trees may have none."""
 
     scheme: Scheme
-    versions: Sequence[Version]
+    version: Version | None
 
     @staticmethod
     def of(scheme: Scheme, versions: Sequence[Version]) -> "Reparser":
-        """From versions that revise no other, in the order of preference."""
-        return Reparser(scheme, [version for version in versions if isinstance(version, ArcScorer)][:MOST_SCORERS])
+        """With the first of these that can score arcs. They must revise no other."""
+        return Reparser(scheme, next((version for version in versions if isinstance(version, ArcScorer)), None))
 
     def parse(self, batch: Batch, kept: Trees, fallback: Trees) -> Trees:
-        if self.versions:
-            return self.versions[0].parse(batch, kept).renamed(self.scheme.names)
+        if self.version is not None:
+            return self.version.parse(batch, kept).renamed(self.scheme.names)
         return self.scheme.mend(fallback, batch.offsets, kept)
 
     def score_arcs(self, batch: Batch, tree: Trees, words: Ints, heads: Ints) -> ArcScores:
-        """The versions' mean scores. Without versions, near heads and common labels score best."""
-        if not self.versions:
+        """Without a version, near heads and common labels score best."""
+        if self.version is None:
             distances = np.abs(heads - batch.ids[words]).astype(np.float32)
             moved = heads != tree.heads[words]
             labels = np.log1p(self.scheme.counts[np.sign(heads)], dtype=np.float32)
             return ArcScores(moved * (-1 - _COST_OF_DISTANCE * distances), labels)
-        tree = in_known_labels(tree, self.scheme)
-        scores = [score_arcs(version, batch, tree, words, heads) for version in self.versions]
-        return ArcScores(np.mean([each.heads for each in scores], 0), np.mean([each.labels for each in scores], 0))
+        return score_arcs(self.version, batch, in_known_labels(tree, self.scheme), words, heads)
 
 
 def in_known_labels(trees: Trees, scheme: Scheme) -> Trees:

@@ -2,12 +2,15 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import reduce
+from operator import or_
 
 from nversion.config import BadKey, Table
 from nversion.errors import NVersionError, nearest, unknown
 from nversion.routing.patterns import Patterns
 from nversion.routing.rules import Rule, free_name
 from nversion.specialize.settings import specialist_settings
+from nversion.text.token_lists import NO_TOKEN_LISTS, TokenLists
 
 # An undeclared name that is this like a known one is taken for a slip.
 _LIKENESS = 0.8
@@ -15,11 +18,16 @@ _LIKENESS = 0.8
 
 @dataclass(frozen=True)
 class CandidateRules:
-    """`tables` has the settings of each new specialist. `asked` names the rules that the user wrote or asked for."""
+    """`tables` has the settings of each new specialist. `asked` names the rules that the user wrote or asked for.
+
+    `rules` route, and face the gate. The `stated` rules and the `token_lists` are stored as they are.
+    """
 
     rules: tuple[Rule, ...] = ()
     tables: dict[str, Table] = field(default_factory=dict)
     asked: frozenset[str] = frozenset()
+    stated: tuple[Rule, ...] = ()
+    token_lists: TokenLists = NO_TOKEN_LISTS
 
     @staticmethod
     def of(
@@ -43,21 +51,24 @@ class CandidateRules:
                     with file.blaming(rule):
                         remedy = f"For a new specialist, add the table [specialist.{rule.use}]"
                         raise BadKey("use", f"{unknown('version or specialist', rule.use, names)}. {remedy}")
-        return CandidateRules(tables=declared).plus(
-            (rule for file in files for rule in file.rules), known, taken, asked=True
-        )
+        token_lists = reduce(or_, (file.token_lists for file in files), NO_TOKEN_LISTS)
+        rules = [rule for file in files for rule in file.with_actions()]
+        return CandidateRules(tables=declared, token_lists=token_lists).plus(rules, known, taken, asked=True)
 
     def plus(
         self, rules: Iterable[Rule], known: Collection[str], taken: Collection[str], asked: bool
     ) -> "CandidateRules":
         """With more rules after these, renamed where their names are in use."""
-        names, added = {*taken, *(rule.name for rule in self.rules)}, []
+        names = {*taken, *(rule.name for rule in self.rules + self.stated)}
+        renamed = []
         for rule in rules:
-            added.append(rule.changed(name=free_name(rule.name, names)))
-            names.add(added[-1].name)
+            renamed.append(rule.changed(name=free_name(rule.name, names)))
+            names.add(renamed[-1].name)
+        added = [rule for rule in renamed if rule.use]
+        stated = (*self.stated, *(rule for rule in renamed if rule.is_stated))
         tables: dict[str, Table] = {rule.use: {} for rule in added if rule.use not in known} | self.tables
         own = frozenset(rule.name for rule in added if asked)
-        return replace(self, rules=(*self.rules, *added), tables=tables, asked=self.asked | own)
+        return replace(self, rules=(*self.rules, *added), tables=tables, asked=self.asked | own, stated=stated)
 
     @property
     def new_specialists(self) -> list[str]:

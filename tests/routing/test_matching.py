@@ -48,6 +48,7 @@ def picked(body, context=None):
         ('word = { form = "a" }\nunless = { right = { form = { regex = "qu[eé]" } } }', "A"),
         ("unless = { left = {} }", "Va a"),
         ('word = { upos = "s" }\nunless = { word = { form = "a" } }', "de al"),
+        ("head = { within = 1 }", "A casa de Ana qué al mar"),
         ('word = { upos = "v" }\ntarget = "head"', ""),
     ],
 )
@@ -61,6 +62,24 @@ def test_what_a_rule_picks(body, expected):
 def test_accents_match_however_they_are_encoded(written, read, test):
     form = unicodedata.normalize(read, "Qué")
     assert picked(unicodedata.normalize(written, f"word = {{ {test} }}"), context_of(f"{form}/p/0/root")) == form
+
+
+def test_labels_without_subtypes_and_tags_of_whole_expressions():
+    context = context_of("a/n/0/x:y/A=B|ExtPos=s b/s/1/x c/s/1/xy/ExtPos=n")
+    assert picked('word = { udeprel = "x" }', context) == "a b"
+    assert picked('word = { extpos = "s" }', context) == "a b"
+
+
+def test_crossing_arcs():
+    context = context_of("a/n/0/x b/n/1/x c/n/1/x d/n/2/x", "e/n/3/x f/n/0/x g/n/2/x")
+    assert picked("word = { projective = false }", context) == "d e"
+    assert picked("word = { in_gap = true }", context) == "c f"
+
+
+def test_a_name_goes_to_the_nearest_word_and_of_two_to_the_left_one():
+    context = context_of("a/n/3/x b/n/3/x c/v/0/x d/n/3/x", "e/n/3/x f/s/3/x g/v/0/x h/n/3/x")
+    rule = rules_of('child = { upos = "n", as = "noun" }')[0]
+    assert Matcher(context).named_words(rule).tolist() == [[2, 1], [6, 7]]
 
 
 def test_disagreement_confidence_and_budget_judge_the_routed_word():

@@ -21,6 +21,10 @@ SOUND = '[[rule]]\nname = "first"\nword = { form = "de" }\nuse = "reverse"\n\n'
         ('left = { within = "6" }', "a whole number"),
         ("left = { form = 3 }", "a string in quotes"),
         ("left = { form = [] }", "a string in quotes"),
+        ('left = { as = "word" }', "two words have the name 'word'"),
+        ('left = { as = "root" }', "no word can be named root"),
+        ('left = { as = "a b" }', "ASCII letters"),
+        ('unless = { left = { as = "x" } }', "names nothing"),
         ("left = []", "must be a table"),
         ('left = "de"', "must be a table"),
         ('left = { form = { regex = "(" } }', "is not valid"),
@@ -67,6 +71,38 @@ def test_a_faulty_file_is_refused(text, message, tmp_path):
         Patterns.read(tmp_path / "my.toml")
 
 
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        ('set.too = { deprel = "x" }', "unknown word 'too'; did you mean 'to'"),
+        ('set.deprel = "x"', "write set.word.deprel"),
+        ('set.to = { head = "wrod" }', "unknown head 'wrod'; did you mean 'word'"),
+        ('set.to = { label = "x" }', "unknown key 'label'"),
+        ("set.to = { head = 1 }", "the name of a word"),
+        ("set.to = {}", "nothing is set"),
+        ("set = true", "set needs the name of a word"),
+        ('set.to = { deprel = "a b" }', "white space"),
+        ('set.to = { lemma = "a\\tb" }', "white space"),
+        ('set.to = { upos = "" }', "empty"),
+        ('set.to = { head = "to" }', "cycle"),
+        ('set.word = { head = "to" }\nset.to = { head = "word" }', "cycle"),
+        ('set.word = { head = "root" }\nset.to = { head = "root" }', "second root"),
+        ('set.to = { head = ["word", "root"] }', "two heads"),
+        ('set.to = { head = "word" }\nset.to = { head = "root" }', "one head at most"),
+        ('set.to.head = "word"\nset.to.head = "root"', "one head at most"),
+        ('left.right.right.as = "same"\nset.to.head = "word"\nset.same.head = "root"', "are one word.*two heads"),
+        ('use = "reverse"\nforbid = true', "one action"),
+        ("forbid = true\nbudget = 0.5", "cannot go with budget"),
+        ('forbid = "yes"', "true or false"),
+        ('use = "reverse"\nleft = { misc = "A=B" }', "cannot test misc"),
+    ],
+)
+def test_a_mistake_in_an_action_is_given_with_its_file_line_and_rule(lines, cause):
+    text = f'{SOUND}[[rule]]\nname = "second"\nright = {{ form = "to", as = "to" }}\n{lines}\n'
+    with pytest.raises(NVersionError, match=f"my.toml, line {text.count(chr(10))}: rule 'second': .*{cause}"):
+        Patterns.parse(text, "my.toml")
+
+
 def test_an_unknown_name_gets_the_nearest_one():
     with pytest.raises(NVersionError, match=r"my.toml, line 4: rule 'first': .*'revers'; did you mean 'reverse'"):
         Patterns.parse(SOUND.replace("reverse", "revers"), "my.toml").check_uses(["general", "reverse"])
@@ -85,6 +121,9 @@ def test_awkward_strings_survive_being_written_out():
     text = r"""[[rule]]
 word = { form = ['"', '\', "\t\u007f", "猫", { regex = '\p{L}"' }] }
 use = "a.b"
+[[rule]]
+right = { as = "x" }
+set = { x = { head = "word", lemma = 'a "b' }, word.deprel = "c" }
 [specialist."a.b"]
 kind = "parser"
 """
