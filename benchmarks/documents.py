@@ -117,7 +117,6 @@ def through_spacy():
     import spacy
 
     import nversion.api.spacy_component
-    import nversion.api.spacy_tokenizer
 
     model = trained("pt_bosque", "fast", text=True)
     gold_sentences = sentences_of("pt_bosque", "test")

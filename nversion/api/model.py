@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
+from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any, overload
 
 from nversion.api.arguments import Annotations, FilePath, listed, treebank_files
@@ -226,6 +227,11 @@ class Model:
         """A model without these specialists or rules."""
         return Model(self._trained.without(names))
 
+    @cached_property
+    def _plain_job(self) -> ParseJob:
+        """It is kept, so that a loop over `parse` prepares the model's rules only once."""
+        return ParseJob(model=self._trained)
+
     def _job(
         self,
         skip_bad: bool,
@@ -233,6 +239,8 @@ class Model:
         overrides: Mapping[str, str] | None = None,
         **options: Any,
     ) -> ParseJob:
+        if not (skip_bad or patterns or overrides or options):
+            return self._plain_job
         files = [Patterns.read(name) for name in listed(patterns)]
         return ParseJob(
             model=self._trained, patterns=files, overrides=dict(overrides or {}), skip_bad=skip_bad, **options

@@ -12,6 +12,7 @@ from spacy.parts_of_speech import IDS as PARTS_OF_SPEECH
 from spacy.tokens import Doc
 
 from nversion.api.spacy_model import ModelHolder, TextWords, find_words
+from nversion.api.spacy_tokenizer import Tokenizer
 from nversion.arrays import Indices, Ints, offsets_of
 from nversion.corpus.batch import COLUMNS, MAX_WORDS, Batch
 from nversion.corpus.column import BLANK, Column
@@ -33,7 +34,7 @@ class Component(ModelHolder):
 
     def __init__(self, model: str | None, tokenizer: object, overrides: dict[str, str], specialists: bool) -> None:
         super().__init__(model)
-        self._lender = tokenizer if model is None and isinstance(tokenizer, ModelHolder) else None
+        self._lender = tokenizer if model is None and isinstance(tokenizer, Tokenizer) else None
         self._overrides = overrides
         self._specialists = specialists
 

@@ -41,6 +41,11 @@ cdef int last_covered(const char* text, int start, int end, int expected) noexce
     return -1
 
 
+cdef inline bint is_comment(const char* line, int size, int id_cell) noexcept nogil:
+    """Unless the ID comes first, a word's line may start with `#` too."""
+    return line[0] == c"#" and (id_cell == 0 or memchr(line, TAB, size) == NULL)
+
+
 def count_lines(const unsigned char[::1] data):
     cdef Py_ssize_t i
     cdef int count = 0
@@ -103,7 +108,7 @@ def scan(bytes data, int width, int id_cell, int form_cell, bint comments, bint 
                     sentences += 1
                     offsets[sentences] = words
                 opened, fault, covered = end + 1, -1, 0
-            elif fault < 0 and not (comments and text[at] == c"#"):
+            elif fault < 0 and not (comments and is_comment(text + at, end - at, id_cell)):
                 row = &cells[words, 0]
                 row[0], found = at, 1
                 for i in range(at, end):

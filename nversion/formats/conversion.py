@@ -115,7 +115,7 @@ def _in_standard_columns(scanned: ScannedChunk) -> bytes:
             number = 0
         elif DECLARATION.match(line):
             continue
-        elif not line.startswith("#") and scanned.dialect.is_full(cells):
+        elif not scanned.dialect.is_comment(line) and scanned.dialect.is_full(cells):
             number += 1
             standard = [BLANK if place is None else cells[place] for place in places]
             line = "\t".join([str(number), *standard[1:]] if places[0] is None else standard)

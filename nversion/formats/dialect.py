@@ -85,11 +85,11 @@ class Dialect:
         cells = line.split("\t")
         if self.spreadsheet:
             cells = [unquoted(cell) for cell in cells]
-        if self.has_comments and cells[0].lstrip(" ").startswith("#"):
+        if self.is_comment("\t".join(cells).lstrip(" ").rstrip("\t")):
             if self.declaration and self.width < self.full_width and DECLARATION.match(line):
                 return self.declaration
             comment = "\t".join(cells).lstrip(" ")
-            return comment.rstrip("\t") if self.spreadsheet else comment
+            return comment.rstrip("\t") if self.spreadsheet or self.cell("id") != 0 else comment
         while len(cells) > self.width and not cells[-1].strip(" "):
             cells.pop()
         if len(cells) < self.width and self._fits(typed := typed_cells(line)):
@@ -102,6 +102,10 @@ class Dialect:
         if (place := self.cell("id")) is not None:
             cells[place] = cells[place].strip(" ")
         return "\t".join(cells + ["_"] * (self.full_width - self.width))
+
+    def is_comment(self, line: str) -> bool:
+        """Unless the ID comes first, a word's line may start with `#` too."""
+        return self.has_comments and line.startswith("#") and (self.cell("id") == 0 or "\t" not in line)
 
     def is_full(self, cells: list[str]) -> bool:
         """Whether a tidied line may have this many cells."""

@@ -110,10 +110,7 @@ class ShardParser:
     to: str | None = None
     blank_deps: bool = False
 
-    def parse(self, shard: Shard | DocumentBatch | None) -> ParsedShard | None:
-        """None, which marks the end of a file, passes through."""
-        if shard is None:
-            return None
+    def parse(self, shard: Shard | DocumentBatch) -> ParsedShard:
         return self._parse_piece(shard) if isinstance(shard, Shard) else self._parse_documents(shard)
 
     def _parse_piece(self, shard: Shard) -> ParsedShard:

@@ -61,13 +61,17 @@ def parse_files(
 
     told: set[str] = set()
     with progress.task("words parsed") as advance:
-        for number, parsed in enumerate(workers.stream(ShardParser.parse, parser, items()), 1):
+        for number, parsed in enumerate(workers.stream(_parse, parser, items()), 1):
             if number % _SHARDS_BETWEEN_TRIMS == 0:
                 heap.trim()
             if parsed is not None:
                 give_warnings(parsed.notes, told)
                 advance(parsed.tally.words)
             yield parsed
+
+
+def _parse(parser: ShardParser, shard: Shard | DocumentBatch | None) -> ParsedShard | None:
+    return None if shard is None else parser.parse(shard)
 
 
 def give_warnings(notes: Iterable[str], told: set[str]) -> None:

@@ -87,6 +87,11 @@ def test_a_long_text_among_short_ones():
     assert last[0][0]["form"] == "Stop"
 
 
+def test_a_model_that_has_parsed_can_be_sent_to_another_process():
+    expected = sample_model().parse(TEXTS[1])
+    assert pickle.loads(pickle.dumps(sample_model())).parse(TEXTS[1]) == expected
+
+
 def test_mistakes():
     with pytest.raises(NVersionError, match="takes many texts"):
         sample_model().parse_many("One text.")

@@ -15,7 +15,6 @@ from tests.toys import NEW_MEALS, meal_model, sample_model, saved
 spacy = pytest.importorskip("spacy")
 # A checkout that is not installed has no entry point to do this.
 component = import_module("nversion.api.spacy_component")
-import_module("nversion.api.spacy_tokenizer")
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(lacks|unknown to the model)")
 

@@ -52,6 +52,7 @@ SAME = {
     "semicolons and a mark": "\ufeff" + as_csv(delimiter=";"),
     "Excel's hint": "sep=;\r\n" + as_csv(delimiter=";"),
     "Excel's Unicode text": as_csv(delimiter="\t").encode("utf-16"),
+    "a header in capitals": as_csv().replace("id,text", "ID,Text"),
     "all quoted": as_csv(quoting=csv.QUOTE_ALL),
     "CR": as_csv(lineterminator="\r"),
     "no last line break": as_csv().rstrip("\r\n"),
@@ -122,7 +123,7 @@ def test_a_file_without_rows_is_no_error(data):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ("id;Text;year\n1;a;2\n", "line 1: there is no field 'text'; did you mean 'Text'.*'id', 'Text', 'year'"),
+        ("id;texts;year\n1;a;2\n", "line 1: there is no field 'text'; did you mean 'texts'.*'id', 'texts', 'year'"),
         ("key,text\n1,a\n", "no field 'id'.*'key', 'text'"),
         ('{"id": 1, "doc": {"text": "a"}}', "line 1: there is no field 'text'.*'id', 'doc', 'doc.text'"),
         ("id,text,text\n", "two columns are named 'text'"),
@@ -151,7 +152,7 @@ def test_a_file_that_cannot_be_read_says_why(data, message):
                 '{"id": 2}': "there is no field 'text'",
                 '{"id": 2, "text": ["a"]}': "the field 'text' holds a list",
                 '{"id": "\\ud83d", "text": "a"}': "the id .* half of a surrogate pair",
-                "[" * 100_000: "the JSON is nested too deeply",
+                '{"a":' + "[" * 100_000: "the JSON is nested too deeply",
             }.items()
         ),
     ],

@@ -80,6 +80,13 @@ def test_multiword_tokens_and_excerpts_of_conllu_plus():
     assert only(only(text).excerpt([1])).batch.form.strings() == ["de", "el"]
 
 
+def test_a_word_in_the_first_column_may_look_like_a_comment():
+    assert only("# global.columns = FORM UPOS\n# text = #1 fan\n#1\tADJ\nfan\tNOUN\n\n").batch.form.strings() == [
+        "#1",
+        "fan",
+    ]
+
+
 def test_conllu_plus_converts_to_conllu(run):
     code, out, err = run("convert", file_of(as_plus(SAMPLE, f"MY:A {NAMES}")))
     assert (code, out) == (0, SAMPLE)

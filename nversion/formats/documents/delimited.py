@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
+from nversion.corpus.spelling import folded
 from nversion.errors import at_line, quoted, warn
 from nversion.formats.documents.records import BYTE_ORDER_MARK, MAX_ROW_BYTES, Fields, Record, no_such_field
 
@@ -28,6 +29,11 @@ class _Header:
     delimiter: str
     spaced: bool
 
+    def places_of(self, field: str) -> list[int]:
+        """The columns of this name or, if there are none, of this name in another case."""
+        exact = [place for place, name in enumerate(self.names) if name == field]
+        return exact or [place for place, name in enumerate(self.names) if folded(name) == folded(field)]
+
 
 def delimited_records(lines: Iterator[str], source: str, fields: Fields, delimiters: str) -> Iterator[Record]:
     """The header is the first line that, cut at one of the `delimiters`, has the fields."""
@@ -37,8 +43,8 @@ def delimited_records(lines: Iterator[str], source: str, fields: Fields, delimit
     if header is None:
         return
     names = header.names
-    text_place = names.index(fields.text)
-    id_place = None if fields.id is None else names.index(fields.id)
+    [text_place] = header.places_of(fields.text)
+    [id_place] = [None] if fields.id is None else header.places_of(fields.id)
     least_cells = max(place for place, name in enumerate(names, 1) if name)
     for line, cells in _Rows(chain(top[header.line :], lines), header):
         if isinstance(cells, str):
@@ -61,12 +67,12 @@ def _find_header(top: list[str], source: str, fields: Fields, delimiters: str) -
     if not filled:
         return None
     candidates = [_as_header(top, number, delimiter) for number in filled for delimiter in delimiters]
-    with_text = [header for header in candidates if fields.text in header.names]
+    with_text = [header for header in candidates if header.places_of(fields.text)]
     header = (with_text or [max(candidates[: len(delimiters)], key=lambda header: len(header.names))])[0]
     for name in fields.names:
-        if name not in header.names:
+        if not header.places_of(name):
             raise at_line(source, header.line, no_such_field(name, list(filter(None, header.names))))
-        if header.names.count(name) > 1:
+        if len(header.places_of(name)) > 1:
             raise at_line(source, header.line, f"two columns are named {quoted(name)}; rename one")
     if header.line != filled[0]:
         warn(f"{source}, line {header.line}: read as the header, so the lines above it are left out")

@@ -22,16 +22,15 @@ def json_records(lines: Iterable[str], source: str, fields: Fields) -> Iterator[
 
 
 def _object_in(line: str) -> dict[str, Any]:
+    if not line.startswith("{"):
+        raise NVersionError(f"{quoted(line)} is not a JSON object; JSONL has one on each line, in no list")
     try:
-        row = _DECODER.decode(line)
+        return _DECODER.decode(line)
     except json.JSONDecodeError as error:
         cause = f"not JSON, at character {error.pos + 1} ({error.msg.removesuffix(' at')})"
         raise NVersionError(f"{cause}; JSONL has one whole object on each line") from None
     except RecursionError:
         raise NVersionError("the JSON is nested too deeply") from None
-    if not isinstance(row, dict):
-        raise NVersionError(f"{quoted(line)} is not a JSON object; JSONL has one on each line, in no list")
-    return row
 
 
 def _value(row: dict[str, Any], name: str) -> object:

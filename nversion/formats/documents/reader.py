@@ -12,6 +12,7 @@ from nversion.formats.decoding import Source, decompressed, name_of, verbatim_li
 from nversion.formats.documents.delimited import DELIMITERS, delimited_records
 from nversion.formats.documents.json_lines import json_records
 from nversion.formats.documents.records import BYTE_ORDER_MARK, MAX_ROW_BYTES, Fields, Record
+from nversion.formats.output import suffix_of
 from nversion.formats.reader import ReadOptions
 
 JSONL, CSV, TSV, PARQUET = DOCUMENT_FORMATS = ("jsonl", "csv", "tsv", "parquet")
@@ -103,7 +104,8 @@ def _records(source: Source, fields: Fields, read_options: ReadOptions) -> tuple
         top.append(line)
         if line.lstrip(BYTE_ORDER_MARK).strip():
             break
-    is_json = _JSON_START.match("".join(top).lstrip(BYTE_ORDER_MARK))
+    # The name helps if the first row is a bad one.
+    is_json = _JSON_START.match("".join(top).lstrip(BYTE_ORDER_MARK)) or suffix_of(name) in (".jsonl", ".ndjson")
     if format == JSONL or (format is None and is_json):
         return JSONL, json_records(chain(top, lines), name, fields)
     return CSV, delimited_records(chain(top, lines), name, fields, "\t" if format == TSV else DELIMITERS)
