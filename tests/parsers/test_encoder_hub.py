@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import shutil
 import subprocess
 import sys
 import threading
@@ -110,3 +111,15 @@ def test_the_real_cause_is_named(outcomes, name):
 def test_only_an_encoder_that_is_not_in_the_cache_needs_the_hub(outcomes):
     assert outcomes["none/busy"] == outcomes["cached"] == "bert"
     assert "HTTP 503" in outcomes["not cached"]
+
+
+def test_an_architecture_without_the_faster_attention_loads(tmp_path):
+    shutil.copy(tiny_encoder() / "tokenizer.json", tmp_path)
+    from transformers import MPNetConfig, MPNetModel
+
+    from nversion.parsers.encoder import _files
+
+    sizes = {"hidden_size": 8, "intermediate_size": 8, "num_hidden_layers": 1, "num_attention_heads": 2}
+    MPNetModel(MPNetConfig(vocab_size=64, **sizes)).save_pretrained(tmp_path)
+    name, revision, depth, _ = _files.describe(str(tmp_path), None)
+    assert isinstance(_files.load(name, revision, depth)[0], MPNetModel)
