@@ -97,6 +97,7 @@ class Model:
             "columns": ("form", *trained.column_check.filled),
             "scoring": str(trained.convention),
             "text": trained.tokenizer is not None,
+            "mends": tuple(mend.describe(trained.patterns) for mend in trained.mends),
         }
 
     @overload
@@ -204,6 +205,7 @@ class Model:
         patterns: FilePath | Sequence[FilePath] | None = None,
         discover: bool = False,
         force: bool = False,
+        guard: "Annotations | None" = None,
         base: Source | Sequence[Source] | None = None,
         seed: int = 0,
         jobs: int | None = None,
@@ -214,17 +216,47 @@ class Model:
     ) -> "Model":
         """A model with new routes for `words`, for the rules of `patterns`, or for what it can `discover`.
 
-        Nothing that this one has is retrained. The other arguments are those of `nversion.train`.
+        Nothing that this one has is retrained. A rule that harms the sentences of `guard` is dropped.
+        The other arguments are those of `nversion.train`.
         """
+        from nversion.api.mending import guard_routes, read_route_guard
         from nversion.training.data import TrainingData
         from nversion.training.specialists import add_specialists
 
-        files, workers = [Patterns.read(name) for name in listed(patterns)], Workers(jobs, scheduler)
-        data = TrainingData.read(treebank_files(treebank), ReadOptions(format, encoding, skip_bad), listed(base))
-        return Model(add_specialists(self._trained, data, files, listed(words), discover, force, seed, workers))
+        files = [Patterns.read(name) for name in listed(patterns)]
+        read_options = ReadOptions(format, encoding, skip_bad)
+        data = TrainingData.read(treebank_files(treebank), read_options, listed(base))
+        guarding = read_route_guard(self._trained, data, treebank_files(guard), read_options, seed)
+        workers = Workers(jobs, scheduler)
+        routed = add_specialists(self._trained, data, files, listed(words), discover, force, seed, workers)
+        return Model(guard_routes(routed, self._trained, data, guarding))
+
+    def mend(
+        self,
+        corrected: "Annotations | None" = None,
+        *,
+        patterns: FilePath | Sequence[FilePath] | None = None,
+        guard: "Annotations | None" = None,
+        seed: int = 0,
+        jobs: int | None = None,
+        format: str | None = None,
+        encoding: str | None = None,
+        skip_bad: bool = False,
+    ) -> "Model":
+        """A model that gets the `corrected` sentences right, and others like them. They are files or TokenLists.
+
+        `patterns` adds rules of your own. `guard` has gold trees or plain text whose parses should stay as they are.
+        `info()["mends"]` says what was done.
+        """
+        from nversion.api.mending import mend_model
+
+        files = [Patterns.read(name) for name in listed(patterns)]
+        read_options = ReadOptions(format, encoding, skip_bad)
+        sources, guards = treebank_files(corrected), treebank_files(guard)
+        return Model(mend_model(self._trained, sources, files, guards, read_options, seed, Workers(jobs)))
 
     def without(self, *names: str) -> "Model":
-        """A model without these specialists or rules."""
+        """A model without these mends, specialists or rules."""
         return Model(self._trained.without(names))
 
     @cached_property

@@ -19,6 +19,7 @@ from nversion.commands import (
     download,
     evaluate,
     info,
+    mend,
     parse,
     patterns,
     report,
@@ -34,6 +35,7 @@ app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_mar
 app.command()(demo.demo)
 app.command(cls=train.TrainCommand)(train.train)
 app.command()(parse.parse)
+app.command()(mend.mend)
 app.command()(info.info)
 app.command()(combine.combine)
 app.command()(convert.convert)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from nversion.commands import console
+from nversion.commands.mend import print_mends
 from nversion.commands.options import Json, ModelFile
 
 _SEEN_BY_TEACHER = (
@@ -52,6 +53,9 @@ def info(
             print(console.printable(f"{key:12} {value}"))
         print()
         print_training(facts)
+        if facts["mends"]:
+            print()
+            print_mends(facts["mends"])
 
 
 def print_training(facts: dict[str, Any], stderr: bool = False) -> None:

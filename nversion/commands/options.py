@@ -28,6 +28,10 @@ Bases = Annotated[
         "--base", help="Another tool's parse, in place of the general parser's. Once for each annotated file."
     ),
 ]
+Guards = Annotated[
+    list[Path] | None,
+    typer.Option("--guard", metavar="FILE", help="Gold trees or plain text whose parses should stay. May be repeated."),
+]
 Force = Annotated[bool, typer.Option("--force", help="Keep your own rules even if they fail on held-out data.")]
 Seed = Annotated[int, typer.Option("--seed", help="The same seed and data give the same model.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="How many threads to use. Default: one for each core.")]

@@ -7,9 +7,11 @@ import typer
 
 from nversion import defaults
 from nversion.commands import console, info
+from nversion.commands.mend import print_mends
 from nversion.commands.options import (
     Bases,
     Force,
+    Guards,
     Jobs,
     ModelFile,
     PatternFiles,
@@ -117,6 +119,7 @@ def train(
     patterns: PatternFiles = None,
     discover: Annotated[bool, typer.Option("--discover", help="Also find the hard words, and try them.")] = False,
     force: Force = False,
+    guard: Guards = None,
     output: NewModel = None,
     base: Bases = None,
     seed: Seed = 0,
@@ -136,6 +139,7 @@ def train(
         patterns=patterns,
         discover=discover,
         force=force,
+        guard=guard,
         base=base,
         seed=seed,
         jobs=jobs,
@@ -149,25 +153,26 @@ def train(
 
 @app.command("list")
 def list_(model: ModelFile) -> None:
-    """Show a model's specialists and rules, in the order that the rules are tried."""
+    """Show a model's specialists, mends and rules, in the order that the rules are tried."""
     from nversion.api.model import load
 
     facts = load(model).info()
     standing = [verdict for verdict in facts["verdicts"] if verdict["verdict"] in ("kept", "forced")]
-    if not standing:
+    if not standing and not facts["mends"]:
         warn(f"{model} has no specialists or rules")
     if facts["specialists"]:
         console.table(["specialist", "kind"], facts["specialists"].items())
+    print_mends(facts["mends"])
     info.print_verdicts(standing)
 
 
 @app.command()
 def remove(
     model: ModelFile,
-    names: Annotated[list[str], typer.Argument(metavar="NAME...", help="Specialists or rules.")],
+    names: Annotated[list[str], typer.Argument(metavar="NAME...", help="Mends, specialists or rules.")],
     output: NewModel = None,
 ) -> None:
-    """Take specialists or rules out of a model."""
+    """Take mends, specialists or rules out of a model."""
     from nversion.api.model import load
 
     load(model).without(*names).save(output or model)

@@ -4,3 +4,5 @@ ROUTE, CONFIDENCE = "Route", "Confidence"
 RULE, BY, WAS, REFUSED = MARKS = "Rule", "By", "Was", "Refused"
 # The values of `By` for a rule that states an answer, and for a word that was parsed again around what it states.
 BY_SET, BY_FORBID, BY_REPARSE = "set", "forbid", "reparse"
+# And for a word of a corrected sentence, which a mend remembers.
+BY_MEMORY = "memory"

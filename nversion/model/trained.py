@@ -1,31 +1,34 @@
 """A trained recipe: all that a model file holds."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 from nversion.arrays import Mask
 from nversion.combiners.combiner import Combined, Combiner
 from nversion.combiners.tuning_set import TunedCombiner
-from nversion.config import TomlFile
+from nversion.config import Table, TomlFile
 from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError, unknown
 from nversion.model.column_check import ColumnCheck
 from nversion.model.external import ExternalCombiner, ExternalTrees, ExternalVersion, check_protocols
+from nversion.model.mends import Mend
 from nversion.model.training_report import Fingerprints, TrainingReport
 from nversion.parsers.version import Version
 from nversion.routing.context import ParseContext
 from nversion.routing.patterns import Patterns
-from nversion.routing.rules import GENERAL
+from nversion.routing.rules import GENERAL, Rule
 from nversion.scoring.metrics import Convention
+from nversion.specialize.adapted import AdaptedParser
 from nversion.specialize.confidence import ConfidenceModel
 from nversion.specialize.examples import on_sentences
 from nversion.specialize.specialist import Specialist
 from nversion.text.any_tokenizer import AnyTokenizer
 from nversion.text.normalize.normalizer import Normalizer
 from nversion.text.tagger import Tagger
+from nversion.text.token_lists import NO_TOKEN_LISTS, TokenLists
 from nversion.text.upgrade import infer_normalizer
 
 
@@ -61,6 +64,7 @@ class TrainedModel:
 
     `trained_on` has the sentences that the versions learned from, and `specialized_on` those of the specialists.
     `version_taggers` has the versions' own taggers, which tag again the sentences that are routed to them whole.
+    `mends` has the newest first.
     """
 
     recipe: TomlFile
@@ -80,6 +84,7 @@ class TrainedModel:
     tagger: Tagger | None = None
     version_taggers: dict[str, Tagger] = field(default_factory=dict)
     normalizer: Normalizer | None = None
+    mends: tuple[Mend, ...] = ()
 
     def __post_init__(self) -> None:
         needed = {name for specialist in self.specialists.values() for name in specialist.consults}
@@ -102,6 +107,11 @@ class TrainedModel:
     def names(self) -> tuple[str, ...]:
         """All that a word can be routed to."""
         return (*self.ensemble.versions, *self.specialists)
+
+    @property
+    def taken_names(self) -> set[str]:
+        """Those that a new rule, specialist or mend cannot have."""
+        return {*self.names, *(rule.name for rule in self.patterns.rules), *(mend.name for mend in self.mends)}
 
     @property
     def needs_external_trees(self) -> bool:
@@ -142,10 +152,21 @@ class TrainedModel:
         if kept is not None:
             base = self.scheme.mend(base, batch.offsets, kept)
         consulted = self.consulted if consult else ()
-        context = ParseContext(batch, base, parses, consulted, kept=kept, fallbacks=combined.fallbacks)
+        familiar = self.find_familiar(batch)
+        context = ParseContext(
+            batch, base, parses, consulted, kept=kept, fallbacks=combined.fallbacks, familiar=familiar
+        )
         if consult and self.confidence_model is not None:
             return self.confidence_model.add_confidences(context)
         return context
+
+    def find_familiar(self, batch: Batch) -> dict[str, Mask]:
+        """For each specialist of a domain, the words whose sentences are like those that it learned from."""
+        return {
+            name: specialist.familiarity.words(batch)
+            for name, specialist in self.specialists.items()
+            if isinstance(specialist, AdaptedParser) and specialist.familiarity is not None
+        }
 
     def answer(self, context: ParseContext, name: str, words: Mask) -> Trees:
         """A version or specialist that has not yet run sees only the sentences that hold one of the words."""
@@ -173,22 +194,42 @@ class TrainedModel:
             tuned = replace(tuned, combiner=ExternalCombiner(self.scheme, combiner))
         return replace(self, ensemble=replace(self.ensemble, versions=ours), tuned=tuned)
 
-    def without(self, names: Iterable[str]) -> "TrainedModel":
-        """Without these rules or specialists. A specialist goes with its rules, and with the last of them."""
-        gone = set(names)
-        rules = self.patterns.rules
-        valid = dict.fromkeys([*self.specialists, *(rule.name for rule in rules)])
-        if strangers := gone - set(valid):
-            raise NVersionError(unknown("specialist or rule", min(strangers), valid))
-        gone_specialists = gone & set(self.specialists)
-        left = [rule for rule in rules if rule.name not in gone and rule.use not in gone_specialists]
-        used = {rule.use for rule in left}
-        removed = {rule.name for rule in rules} - {rule.name for rule in left}
-        tables = {name: table for name, table in self.patterns.specialists.items() if name in used}
-        verdicts = tuple(replace(v, verdict="removed") if v.rule in removed else v for v in self.report.verdicts)
+    def with_rules(
+        self, rules: Sequence[Rule], tables: Mapping[str, Table] | None = None, token_lists: TokenLists = NO_TOKEN_LISTS
+    ) -> "TrainedModel":
+        """With these rules in place of its own, and with more specialists' `tables` and more `token_lists`.
+
+        A specialist that no rule uses is left out.
+        """
+        used = {rule.use for rule in rules}
+        all_tables = self.patterns.specialists | dict(tables or {})
+        used_tables = {name: table for name, table in all_tables.items() if name in used}
         return replace(
             self,
-            rules=Patterns.of(left, tables).toml_file.text,
+            rules=Patterns.of(rules, used_tables, self.patterns.token_lists | token_lists).toml_file.text,
             specialists={name: specialist for name, specialist in self.specialists.items() if name in used},
-            report=replace(self.report, verdicts=verdicts, final_las=None),
         )
+
+    def without(self, names: Iterable[str]) -> "TrainedModel":
+        """Without these mends, rules or specialists. A mend or specialist goes with its rules, and with the last."""
+        gone = set(names)
+        rules = self.patterns.rules
+        valid = dict.fromkeys([*(mend.name for mend in self.mends), *self.specialists, *(rule.name for rule in rules)])
+        if strangers := gone - set(valid):
+            raise NVersionError(
+                unknown("mend, specialist or rule" if self.mends else "specialist or rule", min(strangers), valid)
+            )
+        gone_specialists = gone & set(self.specialists)
+        removed = gone | {name for mend in self.mends if mend.name in gone for name in mend.rules}
+        removed |= {rule.name for rule in rules if rule.use in gone_specialists}
+        mends = []
+        for mend in self.mends:
+            left = tuple(name for name in mend.rules if name not in removed)
+            if mend.name not in gone and (left or not mend.rules):
+                mends.append(replace(mend, rules=left))
+        removed &= {rule.name for rule in rules}
+        verdicts = tuple(replace(v, verdict="removed") if v.rule in removed else v for v in self.report.verdicts)
+        only_mends = removed <= {name for mend in self.mends for name in mend.rules}
+        report = self.report if only_mends else replace(self.report, verdicts=verdicts, final_las=None)
+        model = self.with_rules([rule for rule in rules if rule.name not in removed])
+        return replace(model, mends=tuple(mends), report=report)

@@ -17,6 +17,7 @@ from nversion.formats.misc_keys import BY_FORBID, BY_SET
 from nversion.model.trained import TrainedModel
 from nversion.parsing.base_parse import BaseParse, BaseParser, Stages
 from nversion.parsing.input_arcs import NO_INPUT_ARCS, InputArcs, read_kept_arcs, restore_foreign_labels
+from nversion.parsing.mended import Remembered, apply_mend_confidences, recall_sentences
 from nversion.parsing.results import ParsedBatch, Tally
 from nversion.routing.context import ParseContext, overwritten
 from nversion.routing.forbidding import Enforced, Owners, enforce
@@ -102,9 +103,13 @@ class ParseJob:
         return {index: rule for index, rule in enumerate(self.rules) if rule.forbids}
 
     @cached_property
+    def _remembers(self) -> bool:
+        return self.specialists and self.only is None and any(mend.memory for mend in self.model.mends)
+
+    @cached_property
     def _reparser(self) -> Reparser:
         model = self.model
-        if not any(rule.is_stated for rule in self.rules):
+        if not self._remembers and not any(rule.is_stated for rule in self.rules):
             return Reparser(model.scheme, None)
         names = [self.only] if self.only else dict.fromkeys([*model.tuned.versions, GENERAL, *model.consulted])
         versions = [model.ensemble.versions[name] for name in names if name not in model.ensemble.revises]
@@ -129,6 +134,10 @@ class ParseJob:
         context = self._tag_for_versions(parser, batch, base, routes)
         routed = swap(context, routes, partial(model.answer, context), model.scheme.single_root)
         trees = restore_foreign_labels(routed.trees, context.base, base.arcs)
+        remembered = self._recall(batch, context.batch, trees, base, routes, given)
+        if remembered is not None:
+            trees = remembered.trees
+            context = replace(context, batch=remembered.batch)
         enforced = self._enforce(context.batch, trees, given, base.statements)
         orders = self._orders(base.statements, enforced)
         tally = Tally(
@@ -158,6 +167,7 @@ class ParseJob:
             tally=tally,
             complaints=tuple(complaints),
             orders=orders,
+            remembered=remembered,
         )
         if self.confidence:
             return replace(parsed, confidence=self._confidence(replace(context, kept=base.arcs.kept), parsed))
@@ -172,6 +182,19 @@ class ParseJob:
                 tagged = parser.retagger(batch).retag(tagging, context.batch, sentences, base.statements)
                 context = replace(context, batch=tagged)
         return context
+
+    def _recall(
+        self, batch: Batch, tagged: Batch, trees: Trees, base: BaseParse, routes: Routes, given: InputArcs
+    ) -> Remembered | None:
+        """What the user says of a sentence for this run counts before what a mend remembers of it."""
+        if not self._remembers:
+            return None
+        n_stored = len(self.model.patterns.rules)
+        exempt = base.statements.rule_of() < len(self.rules) - n_stored
+        exempt |= (routes.rule_of != NO_RULE) & (routes.rule_of < len(routes.rules) - n_stored)
+        if given.kept is not None:
+            exempt |= (given.kept.heads >= 0) | (given.kept.labels >= 0)
+        return recall_sentences(self.model, batch, tagged, trees, exempt, self._reparser)
 
     def _enforce(self, batch: Batch, trees: Trees, given: InputArcs, statements: Statements) -> Enforced | None:
         if not self._forbidding:
@@ -206,7 +229,10 @@ class ParseJob:
             routed = replace(routed, trees=overwritten(routed.trees, changed, arcs))
             if context.kept is not None:
                 context = replace(context, kept=overwritten(context.kept, changed, Trees.unknown(len(changed))))
-        return self.model.confidence_model.confidence(context, routed)
+        confidence = self.model.confidence_model.confidence(context, routed)
+        if not self.model.mends:
+            return confidence
+        return apply_mend_confidences(self.model, confidence, parsed.routed, parsed.orders, parsed.remembered)
 
     def _consults(self, asked: Iterable[str]) -> bool:
         """Whether anything needs the trees of versions that do not vote. `asked` are names that words are sent to."""
@@ -235,6 +261,8 @@ class ParseJob:
             misc = words.annotations("misc")
             if self.explain:
                 marks = marks_of(parsed.batch, ~parsed.trees.agrees(parsed.base), parsed.routed, parsed.orders)
+                if parsed.remembered is not None:
+                    marks |= parsed.remembered.marks()
                 misc = write_explanations(misc, parsed.base, marks)
             if parsed.confidence is not None:
                 misc = write_confidences(misc, parsed.confidence)

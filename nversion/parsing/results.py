@@ -6,6 +6,7 @@ from operator import add
 from nversion.arrays import Floats
 from nversion.corpus.batch import Batch
 from nversion.corpus.trees import Trees
+from nversion.parsing.mended import Remembered
 from nversion.routing.orders import Orders
 from nversion.routing.swap import Routed
 
@@ -51,3 +52,4 @@ class ParsedBatch:
     tally: Tally
     complaints: tuple[str, ...]
     orders: Orders | None = None
+    remembered: Remembered | None = None

@@ -1,7 +1,7 @@
 """Held-out parses beside their gold trees: what specialists learn from, and are judged on."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -10,7 +10,7 @@ import numpy as np
 from nversion.arrays import Indices, Ints, Mask
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
-from nversion.routing.context import ParseContext
+from nversion.routing.context import ParseContext, overwritten
 from nversion.scoring.metrics import Convention
 
 T = TypeVar("T")
@@ -54,18 +54,16 @@ def on_sentences(
     context: ParseContext, words: Mask, answer: Callable[[ParseContext, Mask], Trees], into: Trees | None = None
 ) -> Trees:
     """The base tree, or `into`, with an answer for just the sentences that hold one of the words."""
-    sentences, trees = context.batch.sentences_with(words), context.base if into is None else into
+    sentences = context.batch.sentences_with(words)
+    trees = context.base if into is None else into
     if sentences.all():
         return answer(context, words)
     if not sentences.any():
         return trees
     inside = context.batch.words_of(sentences)
-    part = answer(context.select(sentences), words[inside]).renamed(trees.names)
-    heads, labels = trees.heads.copy(), trees.labels.copy()
-    margins = np.zeros((len(trees), 2), np.float32) if trees.margins is None else trees.margins.copy()
-    heads[inside], labels[inside], margins[inside] = (
-        part.heads,
-        part.labels,
-        0 if part.margins is None else part.margins,
-    )
-    return Trees(heads, labels, trees.names, margins)
+    part = answer(context.select(sentences), words[inside])
+    return overwritten(_with_margins(trees), inside, _with_margins(part))
+
+
+def _with_margins(trees: Trees) -> Trees:
+    return trees if trees.margins is not None else replace(trees, margins=np.zeros((len(trees), 2), np.float32))

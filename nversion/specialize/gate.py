@@ -94,20 +94,20 @@ def gate(
         routed = route(rules)
 
 
-class _Effect(NamedTuple):
+class RuleEffect(NamedTuple):
     errors: int
     fixed: int
     broken: int
     p: float
 
 
-def _effect_on(words: Mask, examples: HeldOutExamples, before: Trees, after: Trees) -> _Effect:
+def effect_on(words: Mask, examples: HeldOutExamples, before: Trees, after: Trees) -> RuleEffect:
     wrong = examples.wrong(before) & words
     fixed = wrong & examples.right(after)
     broken = words & examples.right(before) & examples.wrong(after)
     # The arcs of one sentence stand or fall together, so it is sentences that are counted as trials.
     gains = by_sentence(examples.context.batch, fixed) - by_sentence(examples.context.batch, broken)
-    return _Effect(count(wrong), count(fixed), count(broken), sign_test(count(gains > 0), count(gains < 0)))
+    return RuleEffect(count(wrong), count(fixed), count(broken), sign_test(count(gains > 0), count(gains < 0)))
 
 
 def _judge_groups(examples: HeldOutExamples, before: Trees, routed: Routed, rules: Sequence[Rule]) -> dict[str, float]:
@@ -116,7 +116,7 @@ def _judge_groups(examples: HeldOutExamples, before: Trees, routed: Routed, rule
     for index, rule in enumerate(rules):
         members[rule.use].append(index)
     return {
-        use: _effect_on(np.isin(routed.rule_of, indices), examples, before, routed.trees).p
+        use: effect_on(np.isin(routed.rule_of, indices), examples, before, routed.trees).p
         for use, indices in members.items()
         if len(indices) > 1
     }
@@ -124,6 +124,6 @@ def _judge_groups(examples: HeldOutExamples, before: Trees, routed: Routed, rule
 
 def _judge(examples: HeldOutExamples, before: Trees, routed: Routed, index: int, level: float) -> Verdict:
     rule = routed.routes.rules[index]
-    effect = _effect_on(routed.rule_of == index, examples, before, routed.trees)
+    effect = effect_on(routed.rule_of == index, examples, before, routed.trees)
     passes = rule.use == GENERAL or (effect.fixed > effect.broken and effect.p < level)
     return Verdict(rule.name, rule.use, routed.routes.triggers[index], *effect, "kept" if passes else "dropped")

@@ -72,7 +72,10 @@ class HeldOutParses:
         batch = self.treebank.batch
         combined = model.tuned.combiner.combine(batch, [self.parses[name] for name in model.tuned.versions])
         base = combined.trees.renamed(model.scheme.names)
-        context = ParseContext(batch, base, self.parses, model.consulted, fallbacks=combined.fallbacks)
+        familiar = model.find_familiar(batch)
+        context = ParseContext(
+            batch, base, self.parses, model.consulted, fallbacks=combined.fallbacks, familiar=familiar
+        )
         gold = self.treebank.trees.renamed(model.scheme.names)
         return HeldOut(HeldOutExamples(context, gold, self.parts, model.convention), self.places, self.generals)
 
@@ -111,6 +114,11 @@ def plan_folds(
     return Jackknife(settings, data.treebank, scheme, folds, seed, given)
 
 
+def is_mostly_new(model: TrainedModel, data: TrainingData) -> bool:
+    new = ~model.trained_on.among(data.batch)
+    return bool(2 * data.batch.lengths[new].sum() >= data.batch.n_words)
+
+
 def hold_out(model: TrainedModel, data: TrainingData, seed: int, workers: Workers) -> HeldOut:
     """If most sentences are new to the model, its parses of those. Otherwise, those of fold models."""
     if model.needs_external_trees and data.external is None:
@@ -119,8 +127,8 @@ def hold_out(model: TrainedModel, data: TrainingData, seed: int, workers: Worker
         )
     assert model.normalizer is not None
     data = data.with_batch(model.normalizer.fold(data.batch))
-    new = ~model.trained_on.among(data.batch)
-    if 2 * data.batch.lengths[new].sum() >= data.batch.n_words:
+    if is_mostly_new(model, data):
+        new = ~model.trained_on.among(data.batch)
         data = data.select(new)
         if model.tagger is not None:
             data = data.with_batch(retag(model.tagger, data.batch))

@@ -17,6 +17,7 @@ from nversion.routing.patterns import Patterns
 from nversion.routing.rules import GENERAL, free_name, parse_rule
 from nversion.routing.swap import Answerer
 from nversion.scoring.metrics import share
+from nversion.specialize.adapted import AdaptedParser
 from nversion.specialize.confidence import ConfidenceModel
 from nversion.specialize.cross_validation import SpecialistCrossValidation
 from nversion.specialize.discovery import SHARED_ARBITER, Finding, discover, safe_name, word_table
@@ -46,7 +47,7 @@ def add_specialists(
     """The model with new routes before its own. If no rule is kept, it gains only the verdicts, for its report."""
     if not (files or words or discovery):
         raise NVersionError("name what to train a specialist for, with --word, --patterns or --discover")
-    taken = [rule.name for rule in model.patterns.rules]
+    taken = [*(rule.name for rule in model.patterns.rules), *(mend.name for mend in model.mends)]
     candidates = CandidateRules.of(files, model.names, _general_settings(model), taken)
     for word in words:
         use = free_name(safe_name(word), [*model.names, *candidates.tables])
@@ -132,7 +133,7 @@ def _cross_validate(
     new = candidates.new_specialists
     cross_validated = list(new)
     if model.specialized_on.among(examples.context.batch).mean() > _TOLERATED_OVERLAP:
-        cross_validated += model.specialists
+        cross_validated += [name for name, each in model.specialists.items() if not isinstance(each, AdaptedParser)]
     generals: dict[int | None, Version] = {None: model.ensemble.versions[GENERAL]}
     generals.update(held.generals.items())
     cross_validation = SpecialistCrossValidation(examples, model.scheme, generals, seed, workers.run)

@@ -6,7 +6,7 @@ import numpy as np
 
 from nversion import progress
 from nversion.arrays import Ints
-from nversion.learning._scorer import Perceptron
+from nversion.learning._scorer import Perceptron, Scorer
 from nversion.learning.exported import fit_classes
 from nversion.learning.weights import Weights, bits_for
 from nversion.parsers.settings import VersionTask
@@ -47,31 +47,41 @@ class _Start(NamedTuple):
 class _Learner:
     """The weights of one kind of decision, while they are learned.
 
-    They correct those of `start`, and keep its screen, if that has as many templates as the one that is wanted.
+    They correct those of `start`, screen and all, if its screen has as many templates as the one that is wanted.
     """
 
     def __init__(
         self, task: VersionTask, regime: _Regime, n_classes: int, n_screened: int, start: _Start | None
     ) -> None:
         n_words = task.treebank.batch.n_words
-        self.screen: Perceptron | Weights | None = None
-        self.prior: Weights | None = None
-        self.known = 0
-        if start and start.n_screened == n_screened:
-            self.screen, self.prior, self.known = start.screen, start.main, start.n_templates - n_screened
-        elif n_screened:
-            self.screen = Perceptron(bits_for(n_words * _SCREEN_ROOM, _MOST_SCREEN_BITS), n_classes, 0, 0, 0)
-        bits, prior = bits_for(n_words * regime.room, _MOST_BITS), self.prior.scorer() if self.prior else None
-        self.main = Perceptron(bits, n_classes, regime.margin, regime.dropout, task.seed + n_classes, prior, self.known)
+        if start is not None and start.n_screened != n_screened:
+            start = None
+        self._n_screened = n_screened
+        self._screen_prior = start.screen if start else None
+        self._prior = start.main if start else None
+        self._known = start.n_templates - n_screened if start else 0
+        self.screen = None
+        if n_screened:
+            bits = bits_for(n_words * _SCREEN_ROOM, _MOST_SCREEN_BITS)
+            self.screen = Perceptron(bits, n_classes, 0, 0, 0, _scorer(self._screen_prior), n_screened)
+        bits = bits_for(n_words * regime.room, _MOST_BITS)
+        seed = task.seed + n_classes
+        self.main = Perceptron(bits, n_classes, regime.margin, regime.dropout, seed, _scorer(self._prior), self._known)
 
     def stages(self) -> Stages:
-        return self.screen.scorer() if isinstance(self.screen, Weights) else self.screen, self.main
+        return self.screen, self.main
 
     def weights(self) -> tuple[Weights | None, Weights]:
-        screen, n_classes = self.screen, self.main.n_classes
-        if isinstance(screen, Perceptron):
-            screen = Weights.quantized(screen.averaged(), n_classes)
-        return screen, Weights.quantized(self.main.averaged(), n_classes, self.prior, self.known)
+        n_classes = self.main.n_classes
+        screen = None
+        if self.screen is not None:
+            known = self._n_screened if self._screen_prior else 0
+            screen = Weights.quantized(self.screen.averaged(), n_classes, self._screen_prior, known)
+        return screen, Weights.quantized(self.main.averaged(), n_classes, self._prior, self._known)
+
+
+def _scorer(weights: Weights | None) -> Scorer | None:
+    return None if weights is None else weights.scorer()
 
 
 def train_parser(

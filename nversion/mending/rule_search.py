@@ -1,0 +1,260 @@
+"""Choosing, among the candidate rules, those that the corrections support and that the guard does not speak against."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from nversion.arrays import Indices, Mask
+from nversion.config import Table
+from nversion.corpus.spelling import composed
+from nversion.errors import NVersionError
+from nversion.mending.corrections import Corrections
+from nversion.mending.errors import CandidateRule, Errors
+from nversion.mending.expressions import expression_rules
+from nversion.mending.guard import Guard
+from nversion.mending.word_rules import arc_rules, tag_rules
+from nversion.model.trained import TrainedModel
+from nversion.parsing.job import ParseJob
+from nversion.routing.context import ParseContext
+from nversion.routing.matching import Matcher
+from nversion.routing.rules import Rule, free_name, parse_rule
+from nversion.routing.statements import Statements, find_matches
+from nversion.scoring.metrics import count
+from nversion.specialize.discovery import safe_name
+
+# Of each kind, so many of the largest groups are looked at, and so many become rules.
+_MOST_CANDIDATES, _MOST_RULES = 300, 60
+# Among more corrected sentences, an error that stands alone is no sign of what the user is after.
+_MOST_SENTENCES_FOR_LONE_ERRORS = 20
+# Errors in arcs that the model was sure of point to a convention of the user's. This is their surprise, in nats.
+_CONVENTION = 7.0
+# A shorter form may be a function word, whose tag depends on its context.
+_CONTENT_WORD_LETTERS = 6
+# The share of a guard without gold trees that one rule may change, unless it names two words.
+_TOLERATED_CHANGE = 0.001
+# A trigger stands in so many sentences or more, and has an error in this share of them.
+_LEAST_USES, _OFTEN_WRONG = 3, 0.4
+
+
+class Support(NamedTuple):
+    """The words whose errors a rule states the answer to, those that it gets wrong, and all that it speaks of."""
+
+    fixes: Mask
+    contradicts: Mask
+    stated: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class FoundRule:
+    """`errors` are those of the `model` that it was added to. A rule `is_lone` if it comes from one sentence."""
+
+    rule: Rule
+    candidate: CandidateRule
+    support: Support
+    model: TrainedModel
+    errors: Errors
+    is_lone: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Trigger:
+    """Words that are often wrong even after the rules: tables of conditions, and the words that meet one."""
+
+    name: str
+    conditions: tuple[Table, ...]
+    words: Mask
+
+
+def find_errors(model: TrainedModel, corrections: Corrections) -> Errors:
+    job = ParseJob(model=model, confidence=model.confidence_model is not None)
+    return Errors(corrections, job.parse_batch(corrections.inputs))
+
+
+@dataclass(eq=False)
+class RuleSearch:
+    """`model` gains the rules that are `found`, each kind from the errors that the kinds before it have left.
+
+    If it is `cautious`, the guard may refuse any rule, however well the corrections support it.
+    """
+
+    model: TrainedModel
+    errors: Errors
+    guard: Guard | None
+    cautious: bool = False
+    found: list[FoundRule] = field(default_factory=list)
+
+    def mend_expressions(self) -> None:
+        self._take(expression_rules(self.errors))
+
+    def mend_tags(self) -> None:
+        self._take(tag_rules(self.errors))
+
+    def mend_arcs(self) -> None:
+        self._take(arc_rules(self.errors, self.model.scheme.names))
+
+    def mend_lone_errors(self) -> None:
+        if self.errors.corrections.n_sentences <= _MOST_SENTENCES_FOR_LONE_ERRORS:
+            self._take(tag_rules(self.errors), lone=True)
+            self._take(arc_rules(self.errors, self.model.scheme.names), lone=True)
+
+    def find_triggers(self) -> list[Trigger]:
+        """The recurring errors that the rules have left, the worst first."""
+        errors = self.errors
+        matcher = Matcher(ParseContext(errors.batch, errors.parsed.base))
+        candidates = [*expression_rules(errors), *arc_rules(errors, self.model.scheme.names)]
+        candidates = [each for each in candidates if each.triggers and errors.n_sentences(each.examples) >= _LEAST_USES]
+        candidates.sort(key=lambda each: -len(each.examples))
+        found = []
+        for candidate in candidates[:_MOST_CANDIDATES]:
+            rules = (parse_rule({"name": "trigger"} | table) for table in candidate.triggers)
+            words = np.any([matcher.triggers(rule) for rule in rules], axis=0)
+            n_wrong = errors.n_sentences(words & errors.wrong_arcs)
+            if n_wrong > 1 and n_wrong >= _OFTEN_WRONG * errors.n_sentences(words):
+                found.append(Trigger(candidate.name, candidate.triggers, words))
+        found.sort(key=lambda trigger: -count(trigger.words & errors.wrong_arcs))
+        taken: list[Trigger] = []
+        claimed = np.zeros(errors.batch.n_words, np.bool_)
+        for trigger in found:
+            if 2 * count(trigger.words & claimed) < count(trigger.words) and len(taken) < _MOST_RULES:
+                taken.append(trigger)
+                claimed |= trigger.words
+        return taken
+
+    def _take(self, candidates: Iterable[CandidateRule], lone: bool = False) -> None:
+        """Best first, each for errors that no earlier one has mended."""
+        errors = self.errors
+        matcher = Matcher(ParseContext(errors.batch, errors.parsed.base))
+        sized = [(errors.n_sentences(each.examples), each) for each in candidates]
+        sized = sorted((pair for pair in sized if lone or pair[0] > 1), key=lambda pair: -pair[0])
+        judged = []
+        for _, candidate in sized[:_MOST_CANDIDATES]:
+            if (rule := rule_for(candidate, candidate.examples)) is not None:
+                judged.append((candidate, rule, find_support(rule, errors, matcher)))
+        judged.sort(key=lambda each: (-_net_gain(each[2]), -_n_anchors(each[1])))
+
+        taken: list[FoundRule] = []
+        claimed = np.zeros(errors.batch.n_words, np.bool_)
+        for candidate, rule, support in judged:
+            overlaps = 2 * count(support.stated & claimed) >= count(support.stated)
+            support = support._replace(fixes=support.fixes & ~claimed)
+            if overlaps or len(taken) == _MOST_RULES or not self._is_supported(rule, support, lone):
+                continue
+            names = [*self.model.taken_names, *(each.rule.name for each in taken)]
+            rule = rule.changed(name=free_name(safe_name(candidate.name), names))
+            if self._gains(rule, support) and not self._harms(rule, support):
+                is_lone = errors.n_sentences(support.fixes) == 1
+                taken.append(FoundRule(rule, candidate, support, self.model, errors, is_lone))
+                claimed |= support.stated
+        if taken:
+            self.found += taken
+            self.model = with_rules(self.model, [each.rule for each in self.found])
+            self.errors = find_errors(self.model, errors.corrections)
+
+    def _is_supported(self, rule: Rule, support: Support, lone: bool) -> bool:
+        """The fewer words a rule names, the more it takes to believe it."""
+        for_it, against = (self.errors.n_sentences(words) for words in (support.fixes, support.contradicts))
+        if not for_it:
+            return False
+        if _n_anchors(rule) >= 2 or _sets_only(rule, "lemma"):
+            agreeing = self.errors.n_sentences(support.stated) - against
+            return agreeing > against and (lone or for_it > 1 or agreeing > 2)
+        if 4 * against > for_it:
+            return False
+        form = rule.table["word"].get("form") or rule.table["word"].get("lemma") or ""
+        if form and (for_it > 2 or (for_it > 1 and len(form) >= _CONTENT_WORD_LETTERS)):
+            return True
+        return self._is_convention(rule, support)
+
+    def _is_convention(self, rule: Rule, support: Support) -> bool:
+        errors = self.errors
+        n_sentences = errors.n_sentences(support.fixes)
+        labels = {value for _, column, value in rule.assignments if column == "deprel"}
+        if labels - set(self.model.scheme.names):
+            return n_sentences + _n_anchors(rule) > 1
+        of_sentences = np.zeros(errors.corrections.n_sentences)
+        fixes = support.fixes & errors.wrong_arcs
+        np.maximum.at(of_sentences, errors.corrections.source_of[fixes], errors.surprise[fixes])
+        # Among many errors, a few are alike by chance.
+        chance = 0 if _n_anchors(rule) else math.log(count(errors.corrections.in_any_view(errors.wrong))) / 2
+        return n_sentences > 2 and of_sentences.sum() >= _CONVENTION + chance
+
+    def _gains(self, rule: Rule, support: Support) -> bool:
+        """Whether the sentences that it speaks of have fewer errors once they are parsed around it."""
+        corrections = self.errors.corrections
+        sources = np.unique(corrections.source_of[support.stated])
+        after = find_errors(with_rules(self.model, [rule]), corrections.select(sources))
+        words = np.isin(corrections.source_of, sources)
+        if count(after.wrong_tags) < count(self.errors.wrong_tags[words]):
+            return True
+        return count(after.wrong_arcs) < count(self.errors.wrong_arcs[words])
+
+    def _harms(self, rule: Rule, support: Support) -> bool:
+        """A convention is an order even where the guard follows the old one."""
+        if self.guard is None or (self._is_convention(rule, support) and not self.cautious):
+            return False
+        touched = self.guard.touched_by(rule)
+        if touched is None:
+            return False
+        harm = touched.harm_by(with_rules(touched.model, [rule]))
+        is_weak = self.cautious or self.errors.n_sentences(support.fixes) < 3
+        if harm.known_loss > (0 if is_weak else 1):
+            return True
+        unchecked = count(harm.changed & ~harm.has_gold)
+        return (is_weak or _n_anchors(rule) < 2) and unchecked > _TOLERATED_CHANGE * self.guard.batch.n_words
+
+
+def rule_for(candidate: CandidateRule, examples: Indices) -> Rule | None:
+    """None also if the user's strings cannot stand in a rule, as a label with a space cannot."""
+    table: Table | None = candidate.generalize(examples) if len(examples) else None
+    try:
+        return None if table is None else parse_rule({"name": "candidate"} | table)
+    except NVersionError:
+        return None
+
+
+def with_rules(model: TrainedModel, rules: Sequence[Rule]) -> TrainedModel:
+    """The model with these rules before its others. One that it has already moves to the front."""
+    names = {rule.name for rule in rules}
+    return model.with_rules([*rules, *(rule for rule in model.patterns.rules if rule.name not in names)])
+
+
+def find_support(rule: Rule, errors: Errors, matcher: Matcher) -> Support:
+    """Compare what the rule states with what the corrections want, without parsing."""
+    batch, corrections = errors.batch, errors.corrections
+    statements = Statements.of(batch, [rule], find_matches(matcher, [rule], [0]), single_root=True)
+    found_heads = batch.head_indices(errors.parsed.trees.heads)
+    found_labels = errors.parsed.trees.label_column()
+    support = Support(*np.zeros((3, batch.n_words), np.bool_))
+    for column, cells in statements.cells.items():
+        for word, value in cells.items():
+            wanted: str | int | None
+            found: str | int
+            if column == "head":
+                wanted = int(errors.gold_heads[word]) if corrections.gold.heads[word] >= 0 else None
+                found = int(found_heads[word])
+            elif column == "deprel":
+                wanted = errors.gold_labels[word]
+                found = found_labels[word]
+            else:
+                wanted = composed(corrections.cells[column][word]) or None
+                found = composed(batch.written(column)[word])
+            support.stated[word] = True
+            support.fixes[word] |= value == wanted != found
+            support.contradicts[word] |= wanted not in (None, value)
+    return support._replace(fixes=support.fixes & ~support.contradicts)
+
+
+def _net_gain(support: Support) -> int:
+    return count(support.fixes) - count(support.contradicts)
+
+
+def _n_anchors(rule: Rule) -> int:
+    """How many words the rule names by form or lemma."""
+    return sum(test.column in ("form", "lemma") for test in rule.trigger.all_tests)
+
+
+def _sets_only(rule: Rule, column: str) -> bool:
+    return all(assignment.column == column for assignment in rule.assignments)
