@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from nversion.api.documents import Document, Documents
     from nversion.api.model import Model, load
+    from nversion.api.search import search
     from nversion.api.sentences import Sentence
     from nversion.api.training import train
     from nversion.combiners.combiner import Combined, Combiner
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from nversion.corpus.trees import Trees
     from nversion.errors import NVersionError, NVersionWarning
     from nversion.parsers.version import Version
+    from nversion.parsing.search import Match
     from nversion.scoring.evaluation import evaluate
 
 __version__ = "0.2.0"
@@ -23,6 +25,7 @@ __all__ = [
     "Combiner",
     "Document",
     "Documents",
+    "Match",
     "Model",
     "NVersionError",
     "NVersionWarning",
@@ -32,6 +35,7 @@ __all__ = [
     "combine",
     "evaluate",
     "load",
+    "search",
     "train",
 ]
 
@@ -39,6 +43,7 @@ __all__ = [
 _HOMES = {
     "api.documents": ("Document", "Documents"),
     "api.model": ("Model", "load"),
+    "api.search": ("search",),
     "api.sentences": ("Sentence",),
     "api.training": ("train",),
     "combiners.combiner": ("Combined", "Combiner"),
@@ -47,6 +52,7 @@ _HOMES = {
     "corpus.trees": ("Trees",),
     "errors": ("NVersionError", "NVersionWarning"),
     "parsers.version": ("Version",),
+    "parsing.search": ("Match",),
     "scoring.evaluation": ("evaluate",),
 }
 

@@ -29,6 +29,7 @@ from nversion.training.candidate_rules import CandidateRules
 from nversion.training.data import TrainingData
 from nversion.training.held_out import HeldOut, hold_out
 from nversion.training.recipe import Recipe, RouteSettings
+from nversion.training.stated_rules import add_stated_rules
 
 # Any two corpora share a few short sentences. Past this share, a specialist would be judged on what it has learned.
 _TOLERATED_OVERLAP = 0.1
@@ -56,10 +57,11 @@ def add_specialists(
     calibrated, held = calibrate(model, hold_out(model, data, seed, workers))
     if discovery:
         candidates = add_discoveries(model, held.examples, candidates, Recipe.parse(model.recipe).routes)
-    routed = train_and_gate(calibrated, held, candidates, force, seed, workers)
-    if len(routed.patterns.rules) == len(model.patterns.rules):
-        return replace(model, report=replace(model.report, verdicts=routed.report.verdicts))
-    return routed
+    if candidates.rules:
+        routed = train_and_gate(calibrated, held, candidates, force, seed, workers)
+        kept_none = len(routed.patterns.rules) == len(model.patterns.rules)
+        model = replace(model, report=replace(model.report, verdicts=routed.report.verdicts)) if kept_none else routed
+    return add_stated_rules(model, held, candidates)
 
 
 def calibrate(model: TrainedModel, held: HeldOut) -> tuple[TrainedModel, HeldOut]:
@@ -110,10 +112,9 @@ def train_and_gate(
     specialized_on = model.specialized_on
     if used & set(trained):
         specialized_on = specialized_on.plus(examples.context.batch)
+    routed = replace(model, specialists=model.specialists | trained).with_rules(outcome.rules, tables)
     return replace(
-        model,
-        rules=Patterns.of(outcome.rules, {name: tables[name] for name in tables if name in used}).toml_file.text,
-        specialists={name: each for name, each in (model.specialists | trained).items() if name in used},
+        routed,
         specialized_on=specialized_on,
         confidence_model=model.confidence_model and model.confidence_model.calibrate_routes(examples, outcome.routed),
         report=report,

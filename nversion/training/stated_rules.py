@@ -22,7 +22,7 @@ from nversion.routing.rules import GENERAL, Rule
 from nversion.routing.statements import UNSTATED, Statements, find_matches
 from nversion.scoring.metrics import count
 from nversion.specialize.examples import HeldOutExamples
-from nversion.specialize.gate import Verdict, _effect_on
+from nversion.specialize.gate import Verdict, effect_on
 from nversion.text.tagger import with_cells
 from nversion.training.candidate_rules import CandidateRules
 from nversion.training.held_out import HeldOut
@@ -102,4 +102,4 @@ def _with_stated_tags(batch: Batch, statements: Statements) -> Batch:
 
 
 def _verdict(examples: HeldOutExamples, before: Trees, after: Trees, words: Mask, rule: Rule) -> Verdict:
-    return Verdict(rule.name, rule.action, count(words), *_effect_on(words, examples, before, after), "kept")
+    return Verdict(rule.name, rule.action, count(words), *effect_on(words, examples, before, after), "kept")
