@@ -21,19 +21,18 @@ NO_NVERSION = "import sys; sys.modules['nversion'] = None"
 OTHER_RELEASE = "import nversion; nversion.__version__ = '0.0.7'"
 # The worker waits until two files are written, and then sends a signal instead of parsing the third.
 SABOTAGE = """
-import os, pathlib, time
-from nversion.parsing.job import ParseJob
+import os, pathlib, pickle, time
+from nversion.parallel import cluster
 
-def parse_shard(job, shard, parse=ParseJob.parse_shard):
-    result = parse(job, shard)
-    if b"# fatal" in result.data:
+def sabotaged(work, key, item, usual=cluster._with_shared):
+    if b"# fatal" in pickle.dumps(item):
         while not pathlib.Path("parsed/2.conllu").exists():
             time.sleep(0.01)
         os.kill({victim}, {signal})
         time.sleep(600)
-    return result
+    return usual(work, key, item)
 
-ParseJob.parse_shard = parse_shard
+cluster._with_shared = sabotaged
 """
 TEXTS = {"1.conllu": meals(5, 1), "2.conllu": meals(5, 2), "3.conllu": "# fatal\n" + meals(5, 3)}
 

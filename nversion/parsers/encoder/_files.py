@@ -167,7 +167,8 @@ def _hub_fault(error: BaseException) -> str | None:
             return f"{hub} has no such revision of it"
         if isinstance(link, errors.HFValidationError):
             return "there is no such folder"
-        if isinstance(link, errors.HfHubHTTPError) and (status := link.response.status_code) != HTTPStatus.NOT_FOUND:
+        status = getattr(getattr(link, "response", None), "status_code", None)
+        if status is not None and status != HTTPStatus.NOT_FOUND:
             passing = status == HTTPStatus.TOO_MANY_REQUESTS or status >= HTTPStatus.INTERNAL_SERVER_ERROR
             remedy = "try again later" if passing else "check HF_TOKEN, and any proxy"
             return f"{hub} answered HTTP {status} {responses.get(status, '')}; {remedy}"
