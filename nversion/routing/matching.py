@@ -43,6 +43,7 @@ class Matcher:
         self._misc = misc
         self._lookups: dict[tuple[str, bool], list[_Lookup]] = {}
         self._masks: dict[Test, Mask] = {}
+        self._eligible_words: dict[object, Mask] = {}
 
     @cached_property
     def words(self) -> Ints:
@@ -83,14 +84,15 @@ class Matcher:
         """The words that the rule matches, whether or not an earlier rule does too."""
         if not self.may_match(rule.trigger):
             return np.zeros(self.batch.n_words, np.bool_)
-        return self._judged(rule, self.query(rule).matches())
+        eligible = self._eligible(rule)
+        return eligible & self.query(rule).matches() if np.count_nonzero(eligible) else eligible.copy()
 
     def named_words(self, rule: Rule) -> Ints:
         """A row for each match, with the word that meets each step of the rule's condition."""
         if not self.may_match(rule.trigger):
             return np.empty((0, len(rule.trigger.steps)), np.int32)
         query = self.query(rule)
-        return query.witnesses(self.words[self._judged(rule, query.matches())])
+        return query.witnesses(self.words[self._eligible(rule) & query.matches()])
 
     def query(self, rule: Rule) -> Query:
         steps = rule.trigger.steps
@@ -101,9 +103,16 @@ class Matcher:
             raise NVersionError(f"rule {rule.name!r}: {error}") from None
         return Query(self.forest, steps, word_masks, label_masks)
 
-    def _judged(self, rule: Rule, found: Mask) -> Mask:
-        """Those of the found words that pass the rule's tests of the parses."""
+    def _eligible(self, rule: Rule) -> Mask:
+        """The words that pass the rule's tests of the parses. Many rules have the same tests."""
+        key = rule.disagree, rule.confidence, rule.budget, rule.familiar and rule.use, rule.target
+        if key not in self._eligible_words:
+            self._eligible_words[key] = self._judged(rule)
+        return self._eligible_words[key]
+
+    def _judged(self, rule: Rule) -> Mask:
         context = self.context
+        found = np.ones(self.batch.n_words, np.bool_)
         wanted = []
         if rule.disagree is not None:
             wanted.append(context.disagreement == rule.disagree)
