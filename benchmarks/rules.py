@@ -30,11 +30,11 @@ def parse(model: Path, source: Path, name: str, *flags) -> Path:
 
 def expressions() -> None:
     text = EXPRESSION_RULES.read_text("utf-8")
-    kept("untagged.toml").write_text(re.sub(r'upos = "\w+", xpos = "\w+", |set.word = .*"PRP" }\n', "", text), "utf-8")
+    kept("untagged.toml").write_text(re.sub(r"set.word.read_as.*\n", "", text), "utf-8")
     ways = {
         "none": [],
         "arcs": ["--patterns", kept("untagged.toml")],
-        "arcs and tags": ["--patterns", EXPRESSION_RULES],
+        "arcs, and `read_as`": ["--patterns", EXPRESSION_RULES],
     }
     rows = []
     for name, flags in ways.items():

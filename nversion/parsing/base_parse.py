@@ -43,8 +43,12 @@ class Stages(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BaseParse:
-    """`arcs` are the input's as the `statements` have corrected them. The stated arcs are among those that it keeps."""
+    """`arcs` are the input's as the `statements` have corrected them. The stated arcs are among those that it keeps.
 
+    `tagged` has the tags to be written. The context's batch differs from it where a rule says `read_as`.
+    """
+
+    tagged: Batch
     context: ParseContext
     arcs: InputArcs
     statements: Statements
@@ -87,16 +91,20 @@ class BaseParser:
 
         for among in filter(None, (stages.on_words, stages.on_tags)):
             state(ParseContext(tagged, Trees.unknown(batch.n_words)), among)
-        arcs = self._corrected(tagged, given, statements)
-        base = BaseParse(self._context(tagged, arcs), arcs, statements)
-        sentences = state(replace(base.context, base=base.trees), stages.on_tree) if stages.on_tree else None
+        read = statements.as_read(tagged)
+        arcs = self._corrected(read, given, statements)
+        base = BaseParse(tagged, self._context(read, arcs), arcs, statements)
+        if not stages.on_tree:
+            return base
+        sentences = state(replace(base.context, batch=tagged, base=base.trees), stages.on_tree)
         if sentences is None:
             return base
 
         words = batch.words_of(sentences)
-        arcs = self._corrected(tagged, given, statements)
-        part = self._context(tagged.select(sentences), arcs.take(words))
-        return BaseParse(base.context.updated(words, part, tagged, self._kept(arcs)), arcs, statements)
+        read = statements.as_read(tagged)
+        arcs = self._corrected(read, given, statements)
+        part = self._context(read.select(sentences), arcs.take(words))
+        return BaseParse(tagged, base.context.updated(words, part, read, self._kept(arcs)), arcs, statements)
 
     def retagger(self, batch: Batch) -> Retagger:
         return Retagger(batch, () if self.model.tagger is None else self.model.column_check.filled)

@@ -131,14 +131,16 @@ class ParseJob:
         parser = BaseParser(model, self._taggings.get(self.only or "", model), self._reparser, consult, self.only)
         base = parser.parse(batch, given, self.rules, self._stages)
         routes = assign(base.context, self.rules, overrides, given.routes, model.patterns.rules)
-        context = self._tag_for_versions(parser, batch, base, routes)
+        base = self._tag_for_versions(parser, batch, base, routes)
+        context = base.context
+        tagged = base.tagged
         routed = swap(context, routes, partial(model.answer, context), model.scheme.single_root)
         trees = restore_foreign_labels(routed.trees, context.base, base.arcs)
-        remembered = self._recall(batch, context.batch, trees, base, routes, given)
+        remembered = self._recall(batch, tagged, trees, base, routes, given)
         if remembered is not None:
             trees = remembered.trees
-            context = replace(context, batch=remembered.batch)
-        enforced = self._enforce(context.batch, trees, given, base.statements)
+            tagged = remembered.batch
+        enforced = self._enforce(tagged, trees, given, base.statements)
         orders = self._orders(base.statements, enforced)
         tally = Tally(
             sentences=batch.n_sentences,
@@ -148,7 +150,7 @@ class ParseJob:
             changed=count(~routed.trees.agrees(context.base)),
             refused=count(routed.refused),
         )
-        complaints = list(model.column_check.complaints(context.batch))
+        complaints = list(model.column_check.complaints(tagged))
         if orders is not None:
             complaints += orders.complaints()
             tally = replace(
@@ -159,7 +161,7 @@ class ParseJob:
                 clashes=base.statements.clashes + (0 if enforced is None else enforced.clashes),
             )
         parsed = ParsedBatch(
-            batch=context.batch,
+            batch=tagged,
             trees=trees if enforced is None else enforced.trees,
             base=self._unstated_trees(parser, batch, given, base) if self.explain else context.base,
             routed=routed,
@@ -173,15 +175,16 @@ class ParseJob:
             return replace(parsed, confidence=self._confidence(replace(context, kept=base.arcs.kept), parsed))
         return parsed
 
-    def _tag_for_versions(self, parser: BaseParser, batch: Batch, base: BaseParse, routes: Routes) -> ParseContext:
-        """The context, in which a version's own tagger has tagged the sentences that are routed to that version."""
-        context = base.context
+    def _tag_for_versions(self, parser: BaseParser, batch: Batch, base: BaseParse, routes: Routes) -> BaseParse:
+        """The parse, in which a version's own tagger has tagged the sentences that are routed to that version."""
         for name, tagging in self._taggings.items():
             if name != self.only:
                 sentences = batch.sentences_with(routes.using(name))
-                tagged = parser.retagger(batch).retag(tagging, context.batch, sentences, base.statements)
-                context = replace(context, batch=tagged)
-        return context
+                tagged = parser.retagger(batch).retag(tagging, base.tagged, sentences, base.statements)
+                base = replace(
+                    base, tagged=tagged, context=replace(base.context, batch=base.statements.as_read(tagged))
+                )
+        return base
 
     def _recall(
         self, batch: Batch, tagged: Batch, trees: Trees, base: BaseParse, routes: Routes, given: InputArcs

@@ -10,7 +10,7 @@ from nversion.arrays import Indices, Mask
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.routing.statements import Statements
-from nversion.text.tagger import TAG_COLUMNS, open_cells
+from nversion.text.tagger import TAG_COLUMNS, open_cells, with_strings
 
 
 class Tagging(Protocol):
@@ -94,9 +94,5 @@ def _with_cells(batch: Batch, new: Mapping[str, _Cells]) -> Batch:
 
 def _overwritten(column: Column, words: Indices, part: Column) -> Column:
     """The column itself, if nothing changes."""
-    if column.take(words).strings() == part.strings():
-        return column
-    both = Column.join([column, part])
-    codes = both.codes[: len(column)].copy()
-    codes[words] = both.codes[len(column) :]
-    return Column(codes, both.values)
+    strings = part.strings()
+    return column if column.take(words).strings() == strings else with_strings(column, words, strings)

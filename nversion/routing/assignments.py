@@ -4,12 +4,16 @@ import re
 from typing import Any, NamedTuple
 
 from nversion.config import BadKey, Table, check_keys, checked
+from nversion.corpus.batch import COLUMNS
 from nversion.corpus.spelling import composed
 from nversion.errors import NVersionError, quoted, unknown
 from nversion.routing.conditions import ROOT, Condition
 from nversion.text.tagger import TAG_COLUMNS
 
 SET_COLUMNS = (*TAG_COLUMNS, "deprel", "head")
+READ_AS = "read_as"
+# The name of each column of `read_as`, as an assignment has it.
+READ_COLUMNS = {f"{READ_AS}.{name}": name for name in COLUMNS}
 
 
 class Assignment(NamedTuple):
@@ -43,7 +47,7 @@ def parse_assignments(value: object, trigger: Condition) -> tuple[Assignment, ..
 
 
 def _cells(table: Table, steps: dict[str, int]) -> dict[str, str | int | None]:
-    check_keys(table, SET_COLUMNS)
+    check_keys(table, (*SET_COLUMNS, READ_AS))
     if not table:
         raise NVersionError(f"nothing is set; give one of {', '.join(SET_COLUMNS)}")
     cells: dict[str, str | int | None] = {}
@@ -53,9 +57,18 @@ def _cells(table: Table, steps: dict[str, int]) -> dict[str, str | int | None]:
             raise NVersionError(f"one word cannot have two {_plural(column)}{hint}")
         if column == "head":
             cells[column] = _head(value, steps)
+        elif column == READ_AS:
+            cells |= _read_cells(checked(READ_AS, value, dict[str, Any]))
         else:
             cells[column] = _cell(column, checked(column, value, str))
     return cells
+
+
+def _read_cells(table: Table) -> dict[str, str]:
+    check_keys(table, COLUMNS)
+    if not table:
+        raise NVersionError(f"{READ_AS} is empty; give one of {', '.join(COLUMNS)}")
+    return {f"{READ_AS}.{name}": _cell(name, checked(name, value, str)) for name, value in table.items()}
 
 
 def _head(value: object, steps: dict[str, int]) -> int | None:
@@ -67,8 +80,10 @@ def _head(value: object, steps: dict[str, int]) -> int | None:
 
 
 def _cell(column: str, value: str) -> str:
-    """A lemma may have spaces inside it. No cell can hold a tab or a line break."""
-    if not re.fullmatch(r"\S+( \S+)*" if column == "lemma" else r"\S+", value) or re.search(r"[\x00-\x1f]", value):
+    """A form or lemma may have spaces inside it. No cell can hold a tab or a line break."""
+    if not re.fullmatch(r"\S+( \S+)*" if column in ("form", "lemma") else r"\S+", value) or re.search(
+        r"[\x00-\x1f]", value
+    ):
         raise NVersionError(f"{column} cannot be {quoted(value)}, which is empty or has white space")
     return composed(value)
 

@@ -154,8 +154,10 @@ class Matcher:
         if name == "misc":
             return [Column.blank(batch.n_words) if self._misc is None else self._misc]
         if name == "extpos":
-            return [_external_tags(batch.upos, batch.feats)]
-        return [batch.column(name), batch.typed[name]] if name in batch.typed else [batch.column(name)]
+            return [_external_tags(batch.written("upos"), batch.written("feats"))]
+        if name in ("form", "lemma") and name in batch.typed:
+            return [batch.column(name), batch.written(name)]
+        return [batch.written(name)]
 
 
 def _lookup(column: Column, ignore_case: bool) -> _Lookup:

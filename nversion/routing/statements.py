@@ -1,9 +1,9 @@
 """From the matches of `set` rules to what they state of each word. Where they clash, the earlier rule wins."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from nversion.arrays import Ints, Mask
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.corpus.trees import Trees
-from nversion.routing.assignments import SET_COLUMNS
+from nversion.routing.assignments import READ_COLUMNS, SET_COLUMNS
 from nversion.routing.matching import Matcher
 from nversion.routing.rules import Rule
-from nversion.text.tagger import TAG_COLUMNS
+from nversion.text.tagger import TAG_COLUMNS, with_strings
 
 # Later than any rule.
 UNSTATED = np.iinfo(np.int32).max
@@ -71,7 +71,7 @@ class Statements:
         """Take all of these columns, words and values, or none."""
         added = []
         for column, word, value in stated:
-            if word in self.cells[column]:
+            if word in self.cells.setdefault(column, {}):
                 fits = self.cells[column][word] == value
             else:
                 fits = column != "head" or self._leaves_tree(word, int(value), single_root)
@@ -84,7 +84,7 @@ class Statements:
                 self.clashes += 1
                 return
         for column, word in added:
-            self.owners[column][word] = rule
+            self.owners.setdefault(column, {})[word] = rule
             if column == "head" and self.cells[column][word] == -1:
                 self._roots[int(self.batch.sentence_of[word])] = word
 
@@ -110,13 +110,26 @@ class Statements:
     def tags(self) -> dict[str, dict[int, str | int]]:
         return {column: self.cells[column] for column in TAG_COLUMNS if self.cells[column]}
 
+    def as_read(self, batch: Batch) -> Batch:
+        """The batch as parsers and specialists are to read it, by `read_as`."""
+        return self.with_columns(batch, READ_COLUMNS)
+
+    def with_columns(self, batch: Batch, names: Mapping[str, str]) -> Batch:
+        """The batch with some stated cells in it. `names` has the column of the batch that each of ours goes into."""
+        columns: dict[str, Any] = {}
+        for column, cells in self.cells.items():
+            if cells and column in names:
+                name = names[column]
+                columns[name] = with_strings(batch.column(name), np.array(list(cells)), list(map(str, cells.values())))
+        return replace(batch, **columns) if columns else batch
+
     def sentences_with_tags(self) -> Mask:
         return self.batch.sentences_with(np.array([word for cells in self.tags.values() for word in cells], np.intp))
 
     def rule_of(self, *columns: str) -> Ints:
         """For each word, the earliest rule that stated one of these columns, by default any, or `UNSTATED`."""
         rules = np.full(self.batch.n_words, UNSTATED, np.int32)
-        for column in columns or SET_COLUMNS:
+        for column in columns or self.owners:
             words = list(self.owners[column])
             rules[words] = np.minimum(rules[words], list(self.owners[column].values()))
         return rules

@@ -6,8 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from nversion.arrays import Ints, Mask
-from nversion.corpus.batch import Batch
-from nversion.corpus.column import Column
 from nversion.corpus.trees import Trees
 from nversion.errors import warn
 from nversion.model.trained import TrainedModel
@@ -23,7 +21,6 @@ from nversion.routing.statements import UNSTATED, Statements, find_matches
 from nversion.scoring.metrics import count
 from nversion.specialize.examples import HeldOutExamples
 from nversion.specialize.gate import Verdict, effect_on
-from nversion.text.tagger import with_cells
 from nversion.training.candidate_rules import CandidateRules
 from nversion.training.held_out import HeldOut
 
@@ -79,13 +76,14 @@ def _apply(
     stated_by = statements.rule_of()
     sentences = batch.sentences_with(stated_by != UNSTATED)
     before = after = context.base
-    retagged = _with_stated_tags(batch, statements)
+    retagged = statements.with_columns(batch, {name: name for name in statements.tags})
     if sentences.any():
         words = batch.words_of(sentences)
         base = context.base.take(words)
         stated = statements.arcs.take(words)
         plain = reparser.parse(batch.select(sentences), Trees.unknown(len(words)), base)
-        around = reparser.parse(retagged.select(sentences), in_known_labels(stated, model.scheme), base)
+        read = statements.as_read(retagged).select(sentences)
+        around = reparser.parse(read, in_known_labels(stated, model.scheme), base)
         before = overwritten(before, words, plain)
         after = overwritten(after, words, overlaid(around, stated))
     rule_of = np.where((stated_by == UNSTATED) & ~after.agrees(before), first_in_sentence(batch, stated_by), stated_by)
@@ -93,12 +91,6 @@ def _apply(
     forbidding = {index: rule for index, rule in enumerate(rules) if rule.forbids}
     enforced = enforce(retagged, after, None, forbidding, Owners.of(statements), reparser)
     return before, enforced.trees, np.where(enforced.rule_of == UNSTATED, rule_of, enforced.rule_of)
-
-
-def _with_stated_tags(batch: Batch, statements: Statements) -> Batch:
-    masks = {name: statements.rule_of(name) != UNSTATED for name in statements.tags}
-    values = {name: Column.of(str(cells[word]) for word in sorted(cells)) for name, cells in statements.tags.items()}
-    return with_cells(batch, masks, values)
 
 
 def _verdict(examples: HeldOutExamples, before: Trees, after: Trees, words: Mask, rule: Rule) -> Verdict:

@@ -10,7 +10,20 @@ import nversion
 from nversion.api.model import Model
 from nversion.formats.reader import in_memory
 from tests import toys
-from tests.toys import NEW_MEALS, NEW_SAMPLE, all_trees, arcs, bare, edited, file_of, notes, parsed, sentences, words
+from tests.toys import (
+    NEW_MEALS,
+    NEW_SAMPLE,
+    all_trees,
+    arcs,
+    bare,
+    edited,
+    file_of,
+    notes,
+    parsed,
+    saved,
+    sentences,
+    words,
+)
 
 TOOL = 'name = "tool"\nword = { form = ["forks", "sticks", "spoons"] }\nset.word = { deprel = "obl" }'
 FOOD = 'name = "food"\nword = { form = ["sauce", "beans", "herbs"] }\nset.word = { deprel = "nmod" }'
@@ -77,6 +90,13 @@ def test_what_is_unsaid_is_tagged_and_other_sentences_keep_their_bytes(test, cel
         assert all(row[2].startswith("x") for row in stated if "lemma" in cells)
         assert all(row[5] == "_" for row in stated if "feats" in cells)
     assert 0 < n_touched < len(sentences(plain))
+
+
+@pytest.mark.parametrize("test", ["", ', deprel = "obl"'])
+def test_read_as_changes_what_the_parsers_read_and_not_what_is_written(test):
+    rule = f'word = {{ form = "forks"{test} }}\nset.word.read_as = {{ form = "beans", lemma = "beans" }}'
+    unseen = 'word = { form = "beans" }\nforbid = true'
+    assert parsed(general(), FORKS, patterns=rules(rule, unseen)) == FORKS_AS_FOOD
 
 
 def test_a_rule_sees_the_tags_that_a_rule_on_forms_has_stated():
@@ -226,3 +246,21 @@ def test_random_rules_leave_trees_whatever_else_is_in_the_batch(seed):
     assert all(label != "_" for _, label in arcs(output))
     assert output != parsed(model, text, explain=True, confidence=True)
     assert output.startswith(parse(toys.first(text, 3)))
+
+
+@pytest.mark.filterwarnings("ignore::nversion.NVersionWarning")
+@pytest.mark.parametrize("how", ["specialist train"])
+def test_training_stores_stated_rules_and_says_what_each_fixed_and_broke(how, run, tmp_path):
+    harmful = 'name = "no-det"\nword = { deprel = "det" }\nforbid = true\n[tokenizer]\ntokens = ["C++"]'
+    treebank, path = file_of(toys.MEALS, "train.conllu"), tmp_path / "new.model"
+    recipe = toys.BLIND + toys.TWO_FOLDS
+    given = [treebank, "--recipe", file_of(recipe)] if how == "train" else [saved(toys.trained(recipe)), treebank]
+    code, _, err = run(*how.split(), *given, "--patterns", rules(TOOL, FOOD, harmful), "-o", path, "-j", 1)
+    assert code == 0
+    assert "'no-det' fixed 0 and broke 160" in err
+    model = nversion.load(path)
+    tool, food, _ = model.info()["verdicts"]
+    assert (tool["fixed"] + food["fixed"] > 40, tool["broken"] + food["broken"]) == (True, 0)
+    assert "C++" in model.info()["rules_text"]
+    assert toys.errors(parsed(model)) == 60
+    assert toys.errors(parsed(model.without("no-det"))) == 0
