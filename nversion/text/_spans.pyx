@@ -114,6 +114,25 @@ def letter_cases(const uint32_t[::1] text, const int[::1] starts, const int[::1]
     return result
 
 
+def string_flags(list strings):
+    """For each string its `letter_cases`, plus 8 if it has more than ASCII letters and digits."""
+    result = np.empty(len(strings), np.uint8)
+    cdef unsigned char[::1] found = result
+    cdef unsigned char flags
+    cdef uint32_t character
+    cdef Py_ssize_t i, at
+    cdef str string
+    for i in range(len(strings)):
+        string, flags = <str?>strings[i], 0
+        for at in range(len(string)):
+            character = <Py_UCS4>string[at]
+            flags |= CASES[character] if character < 256 else case_of(character)
+            if character > 127 or not (CASES[character] or c"0" <= character <= c"9"):
+                flags |= 8
+        found[i] = flags
+    return result
+
+
 def keys(const uint32_t[:, ::1] rows, const int[:, ::1] plan):
     """A row of hashes for each row of the plan, which is a seed and then parts, up to the first -1.
 
@@ -134,3 +153,24 @@ def keys(const uint32_t[:, ::1] rows, const int[:, ::1] plan):
                     value = mix(value, rows[i, part] if part < width else hashes[part - width, i])
                 hashes[key, i] = value
     return result
+
+
+def code_points(str text):
+    result = np.empty(len(text), np.uint32)
+    cdef uint32_t[::1] codes = result
+    cdef Py_ssize_t i
+    for i in range(len(text)):
+        codes[i] = <Py_UCS4>text[i]
+    return result
+
+
+def places_of(list strings):
+    """Where each string starts and ends, when one character stands between each two."""
+    result = np.empty((2, len(strings)), np.int32)
+    cdef int[:, ::1] places = result
+    cdef int i, start = 0
+    for i in range(len(strings)):
+        places[0, i] = start
+        places[1, i] = start + len(strings[i])
+        start = places[1, i] + 1
+    return result[0], result[1]

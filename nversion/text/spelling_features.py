@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nversion.arrays import Hashes, Indices, Ints, Mask
 from nversion.corpus.column import Column
@@ -16,6 +17,10 @@ SPELLING = (
     *("exact", "form", "suffix1", "suffix2", "suffix3", "suffix4", "suffix5", "suffix6"),
     *("prefix1", "prefix2", "prefix3", "prefix4", "stem1", "stem2", "stem3", "shape", "case", "length"),
 )
+
+
+# The flags of a string: it has a small letter, a capital, a letter without case, more than ASCII letters and digits.
+HAS_LOWER, HAS_UPPER, HAS_UNCASED, IS_UNUSUAL = 1, 2, 4, 8
 
 
 class Rows:
@@ -73,18 +78,16 @@ def _spelled(strings: Sequence[str]) -> Hashes:
     return Rows.of_spans(*spans_of(strings)).values
 
 
+def string_flags(strings: Sequence[str]) -> NDArray[np.uint8]:
+    return _spans.string_flags(list(strings))
+
+
 def spans_of(strings: Sequence[str]) -> tuple[Hashes, Ints, Ints]:
     """The strings as one text with its accents composed, and where each starts and ends in it."""
     if not unicodedata.is_normalized("NFC", text := " ".join(strings)):
         strings = [composed(string) for string in strings]
         text = " ".join(strings)
-    lengths = np.fromiter(map(len, strings), np.int32, len(strings))
-    following = (lengths + 1).cumsum(dtype=np.int32)
-    return code_points(text), following - lengths - 1, following - 1
-
-
-def code_points(text: str) -> Hashes:
-    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4").astype(np.uint32, copy=False)
+    return _spans.code_points(text), *_spans.places_of(list(strings))
 
 
 def mixed(seed: int, *columns: Indices) -> Hashes:

@@ -1,7 +1,8 @@
 """What every tagger is to the rest of the package, and which cells it may fill."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import count
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -27,7 +28,11 @@ class Tagger(Protocol):
 def blanks(column: Column) -> Mask:
     if BLANK not in column.values:
         return np.zeros(len(column), np.bool_)
-    return column.where(BLANK.__eq__)
+    return column.per_value(_are_blank).take(column.codes)
+
+
+def _are_blank(values: Sequence[str]) -> Mask:
+    return np.fromiter(map(BLANK.__eq__, values), np.bool_, len(values))
 
 
 def with_words(batch: Batch) -> Batch:
@@ -47,7 +52,11 @@ def open_cells(batch: Batch, columns: Collection[str]) -> dict[str, Mask]:
     `_` is also a real value, so a cell is open only if its word has no part of speech, or its whole sentence lacks
     the column. A sentence may well have no features at all, so FEATS counts as lacking only beside another column.
     """
-    blank = {name: blanks(batch.column(name)) for name in TAG_COLUMNS if name in columns}
+    names = [name for name in TAG_COLUMNS if name in columns]
+    has_parts_of_speech = "upos" in names or "xpos" in names
+    if has_parts_of_speech and batch.n_words and all(list(batch.column(name).values) == [BLANK] for name in names):
+        return dict.fromkeys(names, np.ones(batch.n_words, np.bool_))
+    blank = {name: blanks(batch.column(name)) for name in names}
     lacking = {name: ~batch.sentences_with(~cells) for name, cells in blank.items()}
     if "lemma" in lacking and lacking["lemma"].any():
         lacking["lemma"] &= batch.sentences_with(~blanks(batch.form))
@@ -59,18 +68,22 @@ def open_cells(batch: Batch, columns: Collection[str]) -> dict[str, Mask]:
 
 
 def with_strings(column: Column, words: Indices | Mask, strings: Iterable[str]) -> Column:
-    """The column with new strings for the given words."""
-    index = {value: code for code, value in enumerate(column.values)}
+    """The column with new strings for the given words. Every other word keeps its code."""
+    new = Column.of(strings)
+    wanted = set(new.values)
+    code_of = {value: code for code, value in enumerate(column.values) if value in wanted}
+    added = [value for value in new.values if value not in code_of]
+    code_of.update(zip(added, count(len(column.values)), strict=False))
     codes = column.codes.copy()
-    codes[words] = [index.setdefault(string, len(index)) for string in strings]
-    return Column(codes, list(index))
+    codes[words] = np.array([code_of[value] for value in new.values], np.int32)[new.codes]
+    return Column(codes, [*column.values, *added])
 
 
 def with_cells(batch: Batch, cells: Mapping[str, Mask], found: Mapping[str, Column]) -> Batch:
     """The batch with the given cells rewritten. `found[name]` has a string for each true entry of `cells[name]`."""
     columns: dict[str, Any] = dict(found)
     for name, column in found.items():
-        if not cells[name].all():
+        if len(column) < batch.n_words:
             both = Column.join([batch.column(name), column])
             codes = both.codes[: batch.n_words].copy()
             codes[cells[name]] = both.codes[batch.n_words :]

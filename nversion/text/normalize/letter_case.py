@@ -13,14 +13,20 @@ from nversion.arrays import Hashes, Indices, Ints, Mask, offsets_of
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.corpus.spelling import composed, in_lower_case, in_upper_case, is_dotless
-from nversion.text import _spans
 from nversion.text.lexicon import NEVER, Lexicon, held_out_parts
-from nversion.text.spelling_features import SPELLING, Rows, mixed, spans_of
+from nversion.text.spelling_features import (
+    HAS_LOWER,
+    HAS_UNCASED,
+    HAS_UPPER,
+    SPELLING,
+    Rows,
+    mixed,
+    spans_of,
+    string_flags,
+)
 from nversion.text.tagger import with_strings
 from nversion.text.windows import BinaryClassifier, Instances, listed
 
-# The flags that `_spans.letter_cases` gives a stretch of text. A third is for letters of a script without case.
-HAS_LOWER, HAS_UPPER = 1, 2
 # The values of the attribute `case`.
 _LOWER, _CAPITAL, _UPPER = range(3)
 
@@ -119,7 +125,8 @@ class Truecaser:
             first = _first_words(rows, bounds)
             for word in first[self.count(rows["form"][first], _CAPITAL) > 0].tolist():
                 forms[word] = in_upper_case(forms[word][0], self.dotless) + forms[word][1:]
-        return with_strings(batch.form, words, forms)
+        changed = [word for word, (old, new) in enumerate(zip(typed, forms, strict=True)) if old != new]
+        return with_strings(batch.form, words[changed], [forms[word] for word in changed]) if changed else batch.form
 
     def lower(self, words: Sequence[str]) -> list[str]:
         """The words of a sentence in lower case."""
@@ -170,7 +177,7 @@ class Truecaser:
     def _irregular(self, form: str) -> str:
         """An irregular spelling is used if it agrees with the choice between a capital and none."""
         spelling = self.spellings.get(form.casefold(), form)
-        return spelling if spelling.islower() == form.islower() else form
+        return spelling if spelling[0].islower() == form[0].islower() else form
 
 
 def has_one_case(cases: NDArray[np.uint8]) -> Mask:
@@ -178,12 +185,9 @@ def has_one_case(cases: NDArray[np.uint8]) -> Mask:
 
 
 def sentence_cases(batch: Batch) -> NDArray[np.uint8]:
-    """The flags of each sentence."""
-    return np.bitwise_or.reduceat(batch.form.per_value(_letter_cases)[batch.form.codes], batch.offsets[:-1])
-
-
-def _letter_cases(strings: Sequence[str]) -> NDArray[np.uint8]:
-    return _spans.letter_cases(*spans_of(strings))
+    """Which kinds of letters each sentence has."""
+    flags = batch.form.per_value(string_flags) & (HAS_LOWER | HAS_UPPER | HAS_UNCASED)
+    return np.bitwise_or.reduceat(flags[batch.form.codes], batch.offsets[:-1])
 
 
 def _rows(lowered: Column, bounds: Ints) -> Rows:

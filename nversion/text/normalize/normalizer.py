@@ -10,6 +10,7 @@ from nversion.corpus.column import BLANK, Column
 from nversion.text.normalize.evidence import FOOTNOTE, cautious_typography, learn_typography
 from nversion.text.normalize.letter_case import Truecaser
 from nversion.text.normalize.typography import Typography
+from nversion.text.spelling_features import IS_UNUSUAL, string_flags
 from nversion.text.tagger import Tagger, with_strings
 
 FOOTNOTE_MARK = (
@@ -40,7 +41,7 @@ class Normalizer:
     def fold(self, batch: Batch) -> Batch:
         """The batch in the treebank's typography. This is how training data is read."""
         typography = self.typography
-        changing = [code for code, form in enumerate(batch.form.values) if typography.may_change(form)]
+        changing = [code for code in _unusual(batch.form) if typography.may_change(batch.form.values[code])]
         if not changing:
             return batch
         readings = {code: typography.fold_word(batch.form.values[code]) for code in changing}
@@ -60,7 +61,7 @@ class Normalizer:
             return batch
         folded = self.fold(batch)
         read = self._with_stand_ins(folded)
-        stands_in = None if read is folded else folded.form.where(self._stand_in)
+        stands_in = None if read is folded else read.form.codes != folded.form.codes
         if self.truecaser is not None and (forms := self.truecaser.truecase(read)) is not read.form:
             read = replace(read, form=forms)
         tagged = read if tagger is None else tagger.tag(read)
@@ -83,10 +84,10 @@ class Normalizer:
         return stand_ins.get(FOOTNOTE if _FOOTNOTE_MARK.fullmatch(form) else form)
 
     def _with_stand_ins(self, batch: Batch) -> Batch:
-        marks = [form for form in batch.form.values if not form.isalpha() and self._stand_in(form)]
+        marks = [code for code in _unusual(batch.form) if self._stand_in(batch.form.values[code])]
         if not marks:
             return batch
-        words = np.flatnonzero(batch.form.where(set(marks).__contains__)).tolist()
+        words = np.flatnonzero(np.isin(batch.form.codes, marks)).tolist()
         return self._respelled(batch, {word: self._stand_in(batch.form[word]) or BLANK for word in words})
 
     def _respelled(self, batch: Batch, forms: dict[int, str]) -> Batch:
@@ -107,3 +108,8 @@ class Normalizer:
         if lemmas is not batch.lemma:
             typed["lemma"] = batch.written("lemma")
         return replace(batch, form=with_strings(batch.form, words, list(forms.values())), lemma=lemmas, typed=typed)
+
+
+def _unusual(column: Column) -> list[int]:
+    """The codes of the strings that are not just ASCII letters and digits."""
+    return (column.per_value(string_flags) & IS_UNUSUAL).nonzero()[0].tolist()

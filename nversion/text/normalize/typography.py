@@ -25,6 +25,7 @@ _AFTER_CLOSING = frozenset(".,;:!?)]，。；：！？")
 _PICTURE = re.compile(r"[\u2190-\u2bff\ufe0f\U0001f000-\U0001faff]")
 _INVISIBLE = re.compile(f"[{INVISIBLE}]")
 _COMPATIBLE = re.compile(f"[{COMPATIBLE}]")
+_NEXT_LINE = re.compile(r" *(?:\r\n?|\n)[ \t]*\w")
 _FIRST_WIDE_LETTER = "\u3000"
 _LONGEST_INVISIBLE = 16
 
@@ -60,6 +61,9 @@ class Typography:
             mark = match[0]
             before = text[start - 1 : start] or " "
             after = text[end : end + 1] or " "
+            if mark == "\xad" and before.isalpha() and _NEXT_LINE.match(text, end):
+                # The layout joins the two parts of the word.
+                continue
             if self._is_quote(mark, before, after):
                 opens = _opens_in_text(mark, before, after)
                 if opens is None:
@@ -122,7 +126,7 @@ class Typography:
 
     def _folded(self, mark: str, before: str, after: str) -> str:
         if _INVISIBLE.match(mark):
-            return self._without_invisible(mark, before, after)
+            return self._without_invisible(mark, before)
         if mark in APOSTROPHES:
             return self.apostrophe
         if mark in HYPHENS or (mark == "–" and before.isalnum() and after.isalnum() and mark in self.marks):
@@ -138,16 +142,13 @@ class Typography:
         plain = unicodedata.normalize("NFKC", mark)
         return mark if " " in plain else plain
 
-    def _without_invisible(self, run: str, before: str, after: str) -> str:
+    def _without_invisible(self, run: str, before: str) -> str:
         if len(run) > _LONGEST_INVISIBLE:
             return " "
         if before.isspace():
             return ""
         if _PICTURE.match(before) and run[0] in JOINERS:
             return run[0]
-        # A soft hyphen that ends a line is left for the layout, which joins the two parts of the word.
-        if run[-1] == "\xad" and after in "\r\n":
-            return "\xad"
         return "".join(character for character in run if character in self.kept)
 
     @cached_property
@@ -202,6 +203,6 @@ def _opens_among_words(words: Sequence[str], place: int, open_quote: str) -> boo
         return mark in _OPENING and _REVERSED.get(open_quote) != mark
     if place == 0 or words[place - 1] in _BEFORE_OPENING:
         return True
-    if place == len(words) - 1 or words[place + 1] in _AFTER_CLOSING:
+    if place == len(words) - 1 or words[place + 1] in _AFTER_CLOSING or is_dash(words[place + 1]):
         return False
     return not open_quote and words[place - 1] not in (".", "!", "?")

@@ -1,6 +1,7 @@
 """The linear tagger. A backward sweep guesses each UPOS; a forward one, which sees the guesses, chooses whole tags."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -79,7 +80,7 @@ class LinearTagger:
     def tag(self, batch: Batch) -> Batch:
         cells = open_cells(batch, self.columns)
         if wanted := {name: cells[name] for name in MORPHOLOGY if name in cells}:
-            sentences = np.flatnonzero(batch.sentences_with(np.any(list(wanted.values()), axis=0))).astype(np.int32)
+            sentences = batch.sentences_with(reduce(np.logical_or, wanted.values())).nonzero()[0].astype(np.int32)
             tags = self._choose(batch, sentences, self.tagset.given(batch, wanted))
             batch = with_cells(batch, wanted, {name: self.tagset.column(name, tags[wanted[name]]) for name in wanted})
         if "lemma" in cells:

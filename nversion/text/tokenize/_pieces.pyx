@@ -39,6 +39,12 @@ for distance in range(LOOKAHEAD):
     DISTANCES[distance] = sum([distance >= step for step in (1, 2, 3, 4, 6, 9, 14, 22, 32)])
 
 
+cdef inline int kind_by(kind_of, uint32_t character) except -1:
+    if not KNOWN_KINDS[character]:
+        KNOWN_KINDS[character] = kind_of(character) + 1
+    return KNOWN_KINDS[character] - 1
+
+
 def cut(const uint32_t[::1] text, kind_of, list addresses, int limit):
     """Which characters are gaps, and each piece's start, end, kind and number of line breaks before it.
 
@@ -52,9 +58,7 @@ def cut(const uint32_t[::1] text, kind_of, list addresses, int limit):
     cdef int edge = addresses[0] if addresses else n
     cdef bint attached, begins
     for i in range(n):
-        if not KNOWN_KINDS[text[i]]:
-            KNOWN_KINDS[text[i]] = kind_of(text[i]) + 1
-        kind = KNOWN_KINDS[text[i]] - 1
+        kind = kind_by(kind_of, text[i])
         n_flags = n_flags + 1 if kind == FLAG else 0
         attached = (kind >= MARK and before != GAP) or (before == JOINER and kind in (PICTURE, UNSPACED))
         attached = attached or (kind == FLAG and n_flags % 2 == 0)
@@ -81,6 +85,17 @@ def cut(const uint32_t[::1] text, kind_of, list addresses, int limit):
             breaks = 0
         edges[1, count - 1] = i + 1
     return flags[0, :n], spans[0, :count], spans[1, :count], flags[1, :count], flags[2, :count]
+
+
+def gaps_around(const uint32_t[::1] text, const int[::1] starts, const int[::1] ends, kind_of):
+    """Which characters are gaps or lie in no span."""
+    result = np.ones(text.shape[0], np.uint8)
+    cdef unsigned char[::1] gaps = result
+    cdef int i, at
+    for i in range(starts.shape[0]):
+        for at in range(starts[i], ends[i]):
+            gaps[at] = kind_by(kind_of, text[at]) == GAP
+    return result
 
 
 def bounds_of(const unsigned char[::1] breaks, int least):

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,9 +14,9 @@ _LONGEST = 7
 _LONGEST_UNKNOWN = 5
 _DOTTED = re.compile(r"(?<![\w.])(?:[^\W\d_]{1,2}\.){1,4}[^\W\d_]{1,3}$")
 _CONSONANTS = re.compile("[b-df-hj-np-tv-xzçčďğłňřśšşťźżžб-джзк-нп-тф-щβ-δζθκ-ξπ-τφ-ψ]+")
-_ORDINAL = re.compile(r"\d{1,2}|[IVX]{1,5}")
+_ROMAN = re.compile("[IVX]{1,5}")
 # What follows a stop in the same paragraph: perhaps a dash, a bracket or a quote, and then a word or a sign.
-_NEXT = re.compile(r"[^\S\r\n]*(?:\r\n?|\n)?[^\S\r\n]*(?:(--|[-–—―])\s?|[(\"“«])?(\w+|\S)")
+_NEXT = re.compile(r"[^\S\r\n]*+(?:\r\n?|\n)?[^\S\r\n]*+(?:(--|[-–—―]) ?|[(\[\"“«])?(\w+|\S)")
 
 
 class InnerStop(NamedTuple):
@@ -30,68 +30,101 @@ class InnerStop(NamedTuple):
     next_word: int
 
 
-def inner_stops(pieces: Spans, counts: WordCounts) -> Iterator[InnerStop]:
+class _Lists(NamedTuple):
+    leading: frozenset[str]
+    numbered: frozenset[str]
+    others: frozenset[str]
+
+
+def inner_stops(pieces: Spans, typed: str, counts: WordCounts) -> Iterator[InnerStop]:
+    """`typed` is the pieces' text before any capitals were guessed."""
     text = pieces.text
-    before_stops = (pieces.kinds[1:-1] == STOP).nonzero()[0]
-    if not len(before_stops):
+    words = (pieces.kinds[1:-1] == STOP).nonzero()[0]
+    if not len(words):
         return
-    columns = pieces.starts[before_stops], pieces.ends[before_stops], pieces.ends[before_stops + 1]
-    for kind, start, word_end, end in zip(
-        *(column.tolist() for column in (pieces.kinds[before_stops], *columns)), strict=True
-    ):
-        following = _NEXT.match(text, end)
+    words = words[(pieces.breaks[words + 1] | pieces.breaks[words + 2]) < 2]
+    starts = pieces.starts
+    columns = pieces.kinds[words], starts[words], pieces.ends[words], pieces.ends[words + 1], starts[words + 2]
+    for kind, start, end, stop_end, next_start in zip(*(column.tolist() for column in columns), strict=True):
+        if text[next_start].isupper() and kind == LETTER and text[start - 1] != "." and _is_plain(text[start:end]):
+            continue
+        following = _NEXT.match(text, stop_end)
         if following is None:
             continue
-        if following[1] and following[2].islower():
+        next_word = following[2]
+        next_start = following.start(2)
+        if following[1] and next_word.islower():
             # A dash that brings in the speaker: "Vens? -- perguntou ele."
-            yield InnerStop(end, end, following.start(2))
-        elif (
-            word_end - start > _LONGEST
-            or text[word_end:end] != "."
-            or (following.start(2) == end and following[2].isalnum())
-        ):
+            yield InnerStop(stop_end, stop_end, next_start)
+        elif end - start > _LONGEST or text[end:stop_end] != "." or (next_start == stop_end and next_word.isalnum()):
             continue
         elif kind == LETTER:
-            first = _start_of_abbreviation(text, start, word_end, following[2], counts)
-            if first is not None:
-                yield InnerStop(first, end, following.start(2))
-        elif kind == DIGIT and following[2].islower() and word_end - start <= 2 and text[start - 1 : start] in " \n":
-            yield InnerStop(end, end, following.start(2))
+            first = _start_of_abbreviation(text, start, end)
+            is_guessed = not typed.startswith(next_word, next_start)
+            if first is not None and _goes_on(text, first, end, next_word, is_guessed, counts):
+                yield InnerStop(first, stop_end, next_start)
+        elif kind == DIGIT and end - start <= 2 and _is_ordinal(text, start, end, next_word):
+            yield InnerStop(stop_end, stop_end, next_start)
 
 
-def _start_of_abbreviation(text: str, start: int, end: int, following: str, counts: WordCounts) -> int | None:
-    """Where the abbreviation starts that ends with `text[start:end]`, if there is one and its sentence goes on."""
+@lru_cache(maxsize=1 << 13)
+def _is_plain(word: str) -> bool:
+    """A quick test for the many words that are certainly no abbreviation if a capital follows."""
+    key = word.lower()
+    return len(key) > 3 and not _CONSONANTS.fullmatch(key) and not any(key in entries for entries in _lists())
+
+
+def _is_ordinal(text: str, start: int, end: int, following: str) -> bool:
+    """As in "am 3. und 4. Mai", or before an item of a list that runs on in one line."""
+    before = text[max(start - 2, 0) : start]
+    if not before[-1:].isspace():
+        return False
+    return following.islower() or before[0] in ".!?;" or (before[0] == ":" and text[start:end] == "1")
+
+
+def _start_of_abbreviation(text: str, start: int, end: int) -> int | None:
+    """Where a word that ends with `text[start:end]` starts, unless those letters only end something else."""
     before = text[start - 1 : start]
     if before == "." and (dotted := _DOTTED.search(text, max(start - 12, 0), end)):
-        start = dotted.start()
-    elif (before and before in "./'’-_@") or before.isdigit():
-        return None
+        return dotted.start()
+    return None if before and (before in "./'’-_@" or before.isdigit()) else start
+
+
+def _goes_on(text: str, start: int, end: int, following: str, is_guessed: bool, counts: WordCounts) -> bool:
+    """Whether `text[start:end]` is an abbreviation inside a sentence. The following word's case may be a guess."""
     word = text[start:end]
     key = word.lower()
-    leading, numbered, others = _lists()
-    if key in numbered and following[0].isdigit():
-        return start
+    lists = _lists()
+    if key in lists.numbered and following[0].isdigit():
+        return True
     if not following[0].isalnum() and following not in ",;:":
-        return None
-    if key in leading and not (word.isupper() and len(word) > 1):
-        is_title = word.istitle() and following.istitle() and not counts.starts_sentence(following)
-        return start if is_title or not counts.is_ordinary(word) else None
-    if f"{text[max(start - 4, 0) : start].rstrip().rpartition(' ')[2]}_{key}".lower() in others:
+        return False
+    if key in lists.leading and not (word.isupper() and len(word) > 1):
+        is_title = (word.istitle() or is_guessed) and following.istitle() and not counts.starts_sentence(following)
+        return is_title or not counts.is_ordinary(word)
+
+    previous = text[max(start - 20, 0) : start].rsplit(None, 1)[-1:] if len(word) <= 3 else []
+    is_initial = len(word) == 1 and word.isupper() and not counts.needs_more(word)
+    if "." in word or is_initial or any(f"{each}_{key}".lower() in lists.others for each in previous):
         is_abbreviation = True
-    elif "." in word or (len(word) == 1 and word.isupper()):
-        is_abbreviation = len(word) > 1 or counts[word].token < 50 or not following.istitle() or word != "I"
-    elif key in others or (_CONSONANTS.fullmatch(key) and not word.isupper()):
+    elif key in lists.others or (_CONSONANTS.fullmatch(key) and not word.isupper()):
         is_abbreviation = not counts.is_ordinary(word) or (word.istitle() and not counts[word].as_spelled)
-    elif following.istitle() or following.isupper():
-        return None
-    elif _ORDINAL.fullmatch(word):
+    elif following[0].isupper():
+        return False
+    elif _ROMAN.fullmatch(word):
         is_abbreviation = following.islower()
+    elif key in lists.numbered:
+        is_abbreviation = counts[word].token < 20
     else:
         is_abbreviation = len(word) <= _LONGEST_UNKNOWN and not word.isupper() and not counts[word].token
-    return start if is_abbreviation and not counts.starts_sentence(following) else None
+    if not is_abbreviation or not counts.starts_sentence(following):
+        return is_abbreviation
+    # A surname may be an ordinary word too, and a guessed capital shows nothing.
+    is_in_name = is_initial and any(each.istitle() for each in previous)
+    return (is_in_name or is_guessed) and not counts.often_starts_sentence(following)
 
 
 @cache
-def _lists() -> tuple[frozenset[str], ...]:
+def _lists() -> _Lists:
     lists = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
-    return tuple(frozenset(lists[name].split()) for name in ("leading", "numbered", "others"))
+    return _Lists(**{name: frozenset(entries.split()) for name, entries in lists.items()})

@@ -7,8 +7,9 @@ import numpy as np
 
 from nversion.arrays import Mask
 from nversion.text import _spans
-from nversion.text.normalize.letter_case import HAS_UPPER, Truecaser, has_one_case
-from nversion.text.spelling_features import Rows, code_points
+from nversion.text._spans import code_points
+from nversion.text.normalize.letter_case import Truecaser, has_one_case
+from nversion.text.spelling_features import HAS_UPPER, Rows
 from nversion.text.tokenize.pieces import CLOSING, LETTER, OPENING, QUOTE, STOP, Spans
 
 _WORDS = re.compile(r"([^\W\d_]+)")

@@ -17,13 +17,13 @@ from nversion.text.tokenize.pieces import Spans
 from nversion.text.tokenize.rewriting import Rewriting
 from nversion.text.tokenize.word_counts import WordCounts
 
-_GENERIC_DOMAINS = "com|org|net|edu|gov|mil|int|info|biz|io|ai|app|dev|xyz|online|site|blog|wiki|tech|news|cloud"
+_GENERIC_DOMAINS = "com|org|net|edu|gov|mil|int|info|biz|io|ai|app|dev|xyz|online|site|blog|wiki|tech|news|cloud|museum"
 _COUNTRY_DOMAINS = (
     "ar|at|au|be|bg|br|by|ca|cat|ch|cl|cn|co|cz|de|dk|ee|es|eu|eus|fi|fm|fr|gr|hk|hr|hu|id|ie|il|in|ir|is|it|jp|kr|lt|lv|"
     "ly|me|mx|nl|no|nz|pl|pt|ro|rs|ru|se|sg|si|sk|th|tr|tv|tw|ua|uk|us|vn|za"
 )
 _DOMAIN_END = re.compile(
-    rf"\.(?=[a-zA-Z]{{2}})({_GENERIC_DOMAINS}|{_COUNTRY_DOMAINS}|{_GENERIC_DOMAINS.upper()})(?![A-Za-zÀ-ɏ0-9@]|\.[a-z]{{2}})"
+    rf"\.(?=[a-zA-Z]{{2}})({_GENERIC_DOMAINS}|{_COUNTRY_DOMAINS}|{_GENERIC_DOMAINS.upper()}|{_COUNTRY_DOMAINS.upper()})(?![A-Za-zÀ-ɏ0-9@]|\.[a-z]{{2}})"
     r"((?::\d{2,5})?/(?:[!#-&*-;=?-Z_a-z~]{0,500}[A-Za-z0-9/=_#])?)?"
 )
 _DOMAIN_START = re.compile(r"(?<![A-Za-zÀ-ɏ0-9@-])[A-Za-z0-9][A-Za-z0-9-]*(?:\.[A-Za-z0-9-]+)*$")
@@ -48,16 +48,18 @@ class Constraints:
         self.cuts += [start, end]
         self.unsplit.append((start, end))
 
-    def add_rules(self, pieces: Spans, counts: WordCounts) -> None:
+    def add_rules(self, pieces: Spans, typed: str, counts: WordCounts) -> None:
+        """`typed` is the pieces' text before any capitals were guessed."""
         text = pieces.text
-        for start, end, next_word in inner_stops(pieces, counts):
+        for start, end, next_word in inner_stops(pieces, typed, counts):
             if counts.abbreviations_keep_stops:
                 self.uncut.append((start, end))
-            self.goes_on.append((min(start + 1, end), next_word))
+            is_middle_initial = end - start == 2 and text[max(start - 2, 0) : start].rstrip(" ").isalpha()
+            self.goes_on.append((start if is_middle_initial else min(start + 1, end), next_word))
         for start in pieces.starts[pieces.bounds[:-1]].tolist():
             if (mark := ITEM_MARK.match(text, start)) and "\n" not in mark[0]:
                 self.goes_on.append((start + 1, mark.end()))
-        for start, end in _domains(text, counts):
+        for start, end in _domains(typed, counts):
             self.uncut.append((start, end))
             self.unsplit.append((start, end))
 
@@ -84,7 +86,7 @@ class Constraints:
             opens[_within(starts, [(start, end + 1) for start, end in self.goes_on])] = False
 
     def may_split(self, starts: Ints) -> Mask:
-        return ~_within(starts, self.unsplit) if self.unsplit else np.ones(len(starts), np.bool_)
+        return ~_within(starts, self.unsplit)
 
 
 def _within(places: Ints, spans: Sequence[Span]) -> Mask:

@@ -27,15 +27,15 @@ ITEM_MARK = re.compile(
 )
 _BULLET, _DASH = 1, 2
 
-_LONE_BREAK = re.compile(r"[\r\n](?<!\n\n)(?!\n)")
+_LONE_BREAK = re.compile(r"\n(?<!\n\n)[^\n]")
 _BREAKS = re.compile(r"[\r\n]\s*")
 _STOPS = frozenset(".!?…:。！？؟।։")
 _CLOSERS = "\"'”“’»)」』）⁰¹²³⁴⁵⁶⁷⁸⁹"
 _WORD_START = re.compile(r"[^\W\d_]{1,40}")
 _BROKEN_WORD = re.compile(r"([^\W\d_]{0,40})(?<=\w)[-\xad]$")
-_MAYBE_FOOTNOTE = re.compile(r"[.\[⁰¹²³⁴⁵⁶⁷⁸⁹†‡](?:(?<!\.)|(?<=[^\W\d_A-Z]{4}\.)\d{1,2}(?=\s[A-Z]))")
+_MAYBE_FOOTNOTE = re.compile(r"[.\[⁰¹²³⁴⁵⁶⁷⁸⁹†‡](?:(?<!\.)|(?=\d)(?<=[^\W\d_A-Z]{4}\.)\d{1,2}(?=\s[A-Z]))")
 _FOOTNOTE = re.compile(FOOTNOTE_MARK)
-_AFTER_FOOTNOTES = re.compile(rf"(?:\s?(?:{FOOTNOTE_MARK}))*(?:\s*$|\s*\n\s*\n|\s+[^\sa-zß-ÿ,;])")
+_AFTER_FOOTNOTES = re.compile(rf"(?:\s?(?:{FOOTNOTE_MARK})){{0,9}}(?:\s*$|\s*\n\s*\n|\s+[^\sa-zß-ÿ,;])")
 
 # No one wraps lines at more than this.
 _WIDEST_WRAP = 200
@@ -74,7 +74,7 @@ class _Line(NamedTuple):
 def read_layout(text: str, name: str, counts: WordCounts, starts_in_line: bool = False) -> Layout:
     """`name` is that of a layout of running text. `starts_in_line` says that the text's first line is not whole."""
     layout = Layout()
-    if name != "sentences" and _LONE_BREAK.search(text):
+    if name != "sentences" and ("\r" in text or _LONE_BREAK.search(text)):
         for lines in _blocks(text):
             if name == "auto" and _is_word_list(lines):
                 layout.word_lists.append([(line.start, line.end) for line in lines])
@@ -153,12 +153,12 @@ def _paragraph_ends(lines: Sequence[_Line], counts: WordCounts, first_is_cut: bo
         is_filled = wrapped and full[place]
         mark = marks[place + 1]
         is_aside = mark and mark.lastindex == _DASH and is_filled and following.text[mark.end() :][:1].islower()
-        if is_aside or (line.text[-1] in "-\xad" and line.text[-2:-1].isalpha() and lower[place + 1]):
+        if is_aside or (line.text[-1] in "-\xad" and line.text[-2:-1].isalnum() and not mark):
             is_end = False
         elif mark:
             has_sibling = mark.lastindex in (item, *kinds[place + 2 : place + 3], _BULLET)
             is_end = has_sibling or stopped[place] or not is_filled
-        elif line.text.startswith("#") and kinds[place] == _BULLET:
+        elif (line.text[0] == "#" and kinds[place] == _BULLET) or _is_rule(line) or _is_rule(following):
             is_end = True
         elif lower[place + 1] and trusts_case and (is_filled or not stopped[place]):
             is_end = False
@@ -181,6 +181,11 @@ def _first_word_length(text: str) -> int:
     return len(text) if space < 0 else space
 
 
+def _is_rule(line: _Line) -> bool:
+    """Whether the line is drawn, as under a heading."""
+    return len(line.text) > 2 and not line.text.strip("-=_*~ ")
+
+
 def _is_stopped(text: str) -> bool:
     return text[-1] == "]" or text.rstrip(_CLOSERS)[-1:] in _STOPS
 
@@ -196,7 +201,9 @@ def _is_heading(line: _Line, following: _Line, counts: WordCounts) -> bool:
     """For a line that is as long as its few neighbours, and so may be wrapped."""
     if following.text.isupper() or any(stop + " " in line.text for stop in ".!?"):
         return False
-    return _starts_sentence(following, counts) and not _is_unfinished(line, following, counts)
+    words = [word for word in line.text.split() if len(word) > 3]
+    is_title = len(words) > 2 and all(word[0].isupper() for word in words) and following.text[0].isupper()
+    return (is_title or _starts_sentence(following, counts)) and not _is_unfinished(line, following, counts)
 
 
 def _starts_sentence(line: _Line, counts: WordCounts) -> bool:
@@ -235,14 +242,12 @@ _COORDINATORS = frozenset(("and", "or", "und", "oder", "en", "of", "og", "och", 
 
 def _keeps_hyphen(first: str, second: str, counts: WordCounts) -> bool:
     """Whether the hyphen at the end of a line belongs to the word."""
-    if second[0].isupper() != first[-1].isupper():
+    if len(first) == 1 or second[0].isupper() != first[-1].isupper():
         return True
     joined = counts[first + second].piece
     hyphenated = counts[f"{first}-{second}"].token
     if joined or hyphenated:
         return hyphenated > joined
-    if len(first) == 1:
-        return True
     is_clitic = counts[second].piece > 2 * counts[second].token + 2
     are_words = min(len(first), len(second)) > 2 and len(first + second) > 6
     return (
@@ -276,13 +281,13 @@ def _footnotes(text: str) -> Iterator[Span]:
 def _is_footnote(text: str, mark: re.Match[str], since_last: int) -> bool:
     before = text[max(mark.start() - 8, 0) : mark.start()]
     after = text[mark.end() : mark.end() + 1]
-    if not before or (after.isalnum() and not is_unspaced(after)):
+    if not before or not before[-1].isprintable():
         return False
     if before[-1] == " ":
         before = before[:-1]
         follows_sentence = since_last == 1 or before.rstrip(_CLOSERS)[-1:] in _STOPS
         return follows_sentence and _AFTER_FOOTNOTES.match(text, mark.end()) is not None
     if before[-1].isalnum() and not is_unspaced(before[-1]):
-        # Not "m²" or "x[1]".
-        return len(before) > 3 and before[-4:].isalpha()
-    return since_last == 0 or not (before[-1].isspace() or before[-1] in "([=/" or before[-1] < " ")
+        # Not "m²", "x[1]" or "some[a]thing".
+        return len(before) > 3 and before[-4:].isalpha() and not after.isalnum()
+    return before[-1] not in "([=/"

@@ -4,6 +4,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 from nversion.corpus.spelling import composed, folded
@@ -12,6 +13,7 @@ MAX_WORDS_IN_TOKEN = 10
 
 _MOST_RULES = 400
 _SHORTEST_STEM = 2
+_MOST_REMEMBERED = 10_000
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,18 @@ class Expander:
 
     def words(self, token: str) -> tuple[str, ...]:
         """The token's words in its own case, or none if it cannot be split."""
+        words = self._remembered.get(token)
+        if words is None:
+            if len(self._remembered) > _MOST_REMEMBERED:
+                self._remembered.clear()
+            words = self._remembered[token] = self._split(token)
+        return words
+
+    @cached_property
+    def _remembered(self) -> dict[str, tuple[str, ...]]:
+        return {}
+
+    def _split(self, token: str) -> tuple[str, ...]:
         key = _key(token)
         words = self.known.get(key) or next(filter(None, (rule.apply(key) for rule in self.rules)), ())
         if "".join(words) == key and len(key) == len(token):

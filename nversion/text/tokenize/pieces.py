@@ -10,7 +10,7 @@ import regex
 from numpy.typing import NDArray
 
 from nversion.arrays import Hashes, Indices, Ints, Mask, offsets_of
-from nversion.text.spelling_features import code_points
+from nversion.text._spans import code_points
 from nversion.text.tokenize import _pieces
 
 MAX_TOKEN_CHARACTERS = 2048
@@ -38,7 +38,7 @@ _KINDS = {
     CLOSING: r"\p{Pe}",
 }
 _GAP = re.compile(f"[{GAP_CHARACTERS}]+")
-_ANCHOR = re.compile(r"://|www\.|@")
+_ANCHORS = tuple(map(re.compile, ("://", r"www\.", "@")))
 _INSIDE = rf"""[^{GAP_CHARACTERS}<>"()\[\]“”«»\u3001-\u303f\uff01-\uff20\p{{Extended_Pictographic}}]"""
 _PATH = rf"(?:{_INSIDE}|\({_INSIDE}{{0,200}}\)|\[{_INSIDE}{{0,200}}\]){{1,2000}}(?<![.,;:!?'’*…])"
 # Matched at an anchor. The group that takes part is what stands before it.
@@ -100,8 +100,9 @@ def cut_into_pieces(text: str, one_per_line: bool = False) -> Spans:
     return Spans(text, codes, *_pieces.cut(codes, _kind, list(_addresses(text)), MAX_TOKEN_CHARACTERS), one_per_line)
 
 
-def gap_characters(codes: Hashes) -> Mask:
-    return _pieces.cut(codes, _kind, [], MAX_TOKEN_CHARACTERS)[0].view(np.bool_)
+def gaps_around(codes: Hashes, starts: Ints, ends: Ints) -> NDArray[np.uint8]:
+    """1 for each character that is a gap, or that lies in none of the spans."""
+    return _pieces.gaps_around(codes, starts, ends, _kind)
 
 
 def plainly_spaced(text: str) -> str:
@@ -129,8 +130,8 @@ def _kind(code: int) -> int:
 def _addresses(text: str) -> Iterator[int]:
     """The start and then the end of each."""
     end = 0
-    for anchor in _ANCHOR.finditer(text):
-        if anchor.start() >= end and (match := _address_pattern().match(text, anchor.start())):
+    for anchor in sorted([match.start() for pattern in _ANCHORS for match in pattern.finditer(text)]):
+        if anchor >= end and (match := _address_pattern().match(text, anchor)):
             yield max(end, match.start(match.lastindex or 0))
             end = match.end()
             yield end

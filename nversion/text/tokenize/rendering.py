@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from nversion.arrays import Indices, Ints, offsets_of
 from nversion.formats.dialect import CONLL_CELLS, CONLLU, Dialect
 from nversion.formats.reader import Chunk
+from nversion.text._spans import code_points
 from nversion.text.any_tokenizer import Tokenized
-from nversion.text.spelling_features import code_points
 from nversion.text.tokenize import _lines
 from nversion.text.tokenize.pieces import Spans, plainly_spaced
 from nversion.text.tokenize.rewriting import Rewriting

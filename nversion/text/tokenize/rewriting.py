@@ -52,8 +52,11 @@ class Rewriting:
 def _moved(places: Ints, here: Ints, there: Ints, is_start: bool) -> Ints:
     """`here` and `there` have a row of starts and a row of ends. A place inside an edit stays inside it."""
     edit = here[0].searchsorted(places, "right" if is_start else "left") - 1
-    inside = np.minimum(there[0, edit] + places - here[0, edit], there[1, edit])
-    return np.where(places < here[1, edit], inside, there[1, edit] + places - here[1, edit])
+    moved = places + (there[1] - here[1]).take(edit)
+    inside = (places < here[1].take(edit)).nonzero()[0]
+    edit = edit[inside]
+    moved[inside] = np.minimum(there[0, edit] + places[inside] - here[0, edit], there[1, edit])
+    return moved
 
 
 def composing(text: str) -> Iterator[Edit]:

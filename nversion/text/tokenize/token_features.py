@@ -81,10 +81,13 @@ def _keys(rows: Rows) -> Hashes:
 
 
 def _look_up(rows: Rows, habits: Lexicon, keys: Hashes, words: Mask | slice) -> None:
-    entries = habits.find(keys[:, words].ravel()).reshape(len(keys), -1)
-    tags = np.where(entries[0] == len(habits.keys), entries[-2:], entries[:2])
-    rows.columns("upos", "xpos")[words] = habits.likeliest.take(tags).T + 2
-    rows.columns("capital", "splits")[words] = habits.shares.take(entries[2:-2]).T
+    keys = keys[:, words]
+    entries = habits.find(keys[:-2].ravel()).reshape(len(keys) - 2, -1)
+    unknown = (entries[0] == len(habits.keys)).nonzero()[0]
+    if len(unknown):
+        entries[:2, unknown] = habits.find(keys[-2:, unknown].ravel()).reshape(2, -1)
+    rows.columns("upos", "xpos")[words] = habits.likeliest.take(entries[:2]).T + 2
+    rows.columns("capital", "splits")[words] = habits.shares.take(entries[2:]).T
 
 
 def _add_stretches(rows: Rows, tokens: Spans) -> None:

@@ -82,10 +82,15 @@ class WordCounts:
         """Whether the word has a capital that it would hardly have inside a sentence."""
         return word[:1].isupper() and self[word.lower()].as_spelled > 2 * self[word].capital
 
+    def often_starts_sentence(self, word: str) -> bool:
+        """Whether a good part of all its uses are at the start of a sentence, with this capital."""
+        seen = self[word]
+        return 15 * (seen.as_spelled - seen.capital) > seen.token > 10
+
     def needs_more(self, word: str) -> bool:
         """Whether it is a common word, such as an article, that does not end sentences."""
         seen = self[word]
-        return seen.token > _FUNCTION_WORD_SHARE * self._n_pieces and 50 * seen.closing < seen.token > seen.capital * 2
+        return seen.token > _FUNCTION_WORD_SHARE * self._n_pieces and 50 * seen.closing < seen.token
 
     @cached_property
     def abbreviations_keep_stops(self) -> bool:
