@@ -133,7 +133,8 @@ def _words_of(doc: Doc, found: TextWords) -> _Words:
             own = [[form] + [BLANK] * (len(COLUMNS) - 1) for form in forms]
         else:
             morph = str(token.morph) if token.has_morph() else ""
-            own = [[cell or BLANK for cell in (token.text, token.lemma_, token.pos_, token.tag_, morph)]]
+            form = forms[0] if forms else token.text
+            own = [[cell or BLANK for cell in (form, token.lemma_, token.pos_, token.tag_, morph)]]
         cells += own
         token_of += [token.i] * len(own)
         starts += [token.idx] * len(own)
@@ -187,7 +188,9 @@ def _set_arcs(doc: Doc, tokens: Indices, above: Indices, labels: Any) -> None:
 
 
 def _encoded(column: Column, encode: Callable[[str], int]) -> Any:
-    return np.array([encode(value) for value in column.values], np.uint64)[column.codes]
+    """Only the values in use are encoded: a column of tags has the whole tagset."""
+    used, codes = np.unique(column.codes, return_inverse=True)
+    return np.array([encode(column.values[code]) for code in used.tolist()], np.uint64)[codes]
 
 
 def _encoded_tags(batch: Batch, vocab: Any) -> Any:

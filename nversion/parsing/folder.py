@@ -83,11 +83,15 @@ def _files_by_target(
     targets = {file: folder / (file.name if to is None else _renamed(file.name, to, input_options)) for file in files}
     # Treebanks may be parsed in place, which loses nothing.
     if input_options.text or to in TABLE_FORMATS:
-        names = {target.resolve(): target.relative_to(folder).as_posix() for target in targets.values()}
-        journalled = {entry.partition('", "')[0] + '"' for entry in done}
+        from_others = {target.resolve() for file, target in targets.items() if target.resolve() != file.path.resolve()}
+        every_target = {target.resolve() for target in targets.values()}
+        written = {entry.rpartition("[")[2] for entry in done}
         for file in files:
-            if (name := names.get(file.path.resolve())) is not None:
-                if "[" + json.dumps(name) not in journalled and not (input_options.is_plain_text and to == CONLLU):
+            if file.path.resolve() in every_target:
+                # An entry of the journal ends in its output's size and time.
+                is_earlier_output = f"{json.dumps(_stamp(file.path))[1:]}]]" in written
+                is_earlier_output |= input_options.is_plain_text and to == CONLLU
+                if not (is_earlier_output and file.path.resolve() in from_others):
                     raise NVersionError(f"{file.path} is an input, and would be written over; name another folder")
                 targets.pop(file, None)
     by_target: dict[Path, FoundFile] = {}
@@ -99,19 +103,23 @@ def _files_by_target(
 
 def _signature(parser: ShardParser, input_options: InputOptions) -> str:
     job = parser.job
-    flags = job.only, job.keep_arcs, job.explain, job.confidence, parser.to, parser.blank_deps
+    flags = job.only, job.specialists, job.keep_arcs, job.explain, job.confidence, parser.to, parser.blank_deps
     reading = astuple(input_options), astuple(parser.text_options)
     routing = [[rule.table, rule.budget] for rule in job.rules], list(job.overrides.items())
     return hashlib.sha256(json.dumps([fingerprint(job.model), flags, reading, routing]).encode()).hexdigest()[:16]
 
 
 def _entry(signature: str, folder: Path, source: Path, target: Path) -> str:
-    try:
-        read = source.stat()
-    except OSError as error:
-        raise NVersionError(f"{source}: {error.strerror}") from None
-    stamps = [(each.st_size, each.st_mtime_ns) for each in ([read, target.stat()] if target.is_file() else [read])]
+    stamps = [_stamp(source), _stamp(target)] if target.is_file() else [_stamp(source)]
     return json.dumps([target.relative_to(folder).as_posix(), signature, stamps])
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise NVersionError(f"{path}: {error.strerror}") from None
+    return status.st_size, status.st_mtime_ns
 
 
 def _prepare(folders: set[Path]) -> None:

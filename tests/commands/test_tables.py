@@ -220,10 +220,14 @@ def test_a_cluster_gives_the_same_bytes():
         assert list(documents) == list(map(sample_model().parse, TEXTS.values()))
 
 
-def test_a_folder_run_does_not_write_over_rows(refusal, tmp_path):
+def test_a_folder_run_does_not_write_over_rows(run, refusal, tmp_path):
+    command = "parse", saved(sample_model()), tmp_path, "-o", tmp_path, "--field", "text", "--to", "jsonl"
+    (tmp_path / "a.csv").write_text("text\nGo.\n", "utf-8")
+    assert run(*command)[0] == 0
     (tmp_path / "a.jsonl").write_text(jsonl(), "utf-8")
-    message = refusal("parse", saved(sample_model()), tmp_path, "-o", tmp_path, "--field", "text", "--to", "jsonl")
-    assert "a.jsonl is an input" in message
+    assert "a.jsonl is an input" in refusal(*command)
+    (tmp_path / "a.csv").unlink()
+    assert "a.jsonl is an input" in refusal(*command)
     assert (tmp_path / "a.jsonl").read_text("utf-8") == jsonl()
 
 
