@@ -42,6 +42,7 @@ from nversion.training.jackknife import Jackknife
 from nversion.training.recipe import Recipe
 from nversion.training.silver import Silver
 from nversion.training.specialists import add_discoveries, calibrate, train_and_gate
+from nversion.training.stated_rules import add_stated_rules
 from nversion.training.tagger import (
     Retagging,
     check_tagger,
@@ -144,11 +145,12 @@ class Trainer:
         routes = self.recipe.routes
         candidates = unrouted.candidates
         if unrouted.held_out is None or not (candidates.rules or routes.discover):
-            return unrouted.model
+            return add_stated_rules(unrouted.model, unrouted.held_out, candidates)
         model, held = calibrate(unrouted.model, unrouted.held_out)
         if routes.discover:
             candidates = add_discoveries(model, held.examples, candidates, routes)
-        return train_and_gate(model, held, candidates, self.force or routes.force, self.seed, self.workers)
+        model = train_and_gate(model, held, candidates, self.force or routes.force, self.seed, self.workers)
+        return add_stated_rules(model, held, candidates)
 
     @property
     def _names(self) -> tuple[str, ...]:
