@@ -15,7 +15,7 @@ from nversion.corpus.column import Column
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees, are_trees, root_counts
-from nversion.errors import NVersionError
+from nversion.errors import NVersionError, NVersionWarning
 from nversion.model.codec import decode, encode
 from nversion.parsers.catalog import version_settings
 from nversion.parsers.compact import _layers
@@ -263,6 +263,9 @@ def test_an_interrupted_training_goes_on_to_the_same_weights(gold, tmp_path):
         resumed = TINY.train(task)
     assert steps[0] == gold.batch.n_words
     assert stored(resumed) == stored(TINY.train(task_of(gold))) != stored(TINY.train(task_of(gold, seed=1)))
+    task.checkpoint.write_bytes(task.checkpoint.read_bytes()[:5000])
+    with pytest.warns(NVersionWarning, match="checkpoint is damaged"):
+        assert stored(TINY.train(task)) == stored(resumed)
 
 
 def test_a_teachers_parses_teach_what_the_treebank_lacks():

@@ -1,5 +1,6 @@
 """Teaching the network to choose each word's tag, its head, and the label of the right arc."""
 
+import pickle
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from torch.nn import functional
 
 from nversion import progress
 from nversion.arrays import Indices, Ints
+from nversion.errors import warn
 from nversion.formats.output import writing
 from nversion.parsers.compact._examples import Examples, Grid, Noise
 from nversion.parsers.compact._module import Dropout, Module
@@ -57,8 +59,12 @@ def fit(module: Module, examples: Examples, schedule: Schedule, seed: int, name:
     rows = RowAdagrad(module.features)
     finished = 0
     if checkpoint is not None and checkpoint.exists():
-        finished, weights, dense.state, rows.state = torch.load(checkpoint, weights_only=True)
-        module.load_state_dict(weights)
+        try:
+            finished, weights, dense.state, rows.state = torch.load(checkpoint, weights_only=True)
+        except (RuntimeError, EOFError, OSError, pickle.UnpicklingError):
+            warn(f"{checkpoint}: the checkpoint is damaged, so {name} starts again")
+        else:
+            module.load_state_dict(weights)
 
     sizes = [int(examples.lengths[sentences].sum()) for sentences in schedule.passes]
     total = sum(sizes)
