@@ -4,6 +4,7 @@ TEXT is English with a paragraph to a line. The pipeline is a name or a folder, 
 """
 
 import json
+import os
 import statistics
 import sys
 import time
@@ -47,6 +48,8 @@ def network_speed(network, batch: Batch, vectors):
 
 
 def main(model, text, pipeline="en_core_web_sm"):
+    # An installed package has its bytecode.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     output = kept("speed.conllu")
     rounds = [(parse(model, text, output), spacy_speed(pipeline, text)) for _ in range(ROUNDS)]
     batch = read_treebank([output]).batch

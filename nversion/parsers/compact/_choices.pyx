@@ -24,7 +24,9 @@ cdef enum:
     CANDIDATES = 48
 
 cdef float IMPOSSIBLE = -1e6
+cdef double UNLISTED = -1e12
 cdef float SUREST = 30
+cdef double FIRST_REACH = 4
 
 
 cdef inline float bounded(float value, float bound) noexcept nogil:
@@ -80,9 +82,11 @@ cdef class Decoder:
     cdef int width, farthest, n_labels, start, n, stride
     cdef bint single_root
     cdef float[::1] pair, keys, row
-    # The arcs that the tree is chosen from, as a `Graph` lists them.
-    cdef int[::1] starts, candidates
-    cdef double[::1] scores
+    # The arcs that the tree is chosen from, as a `Graph` lists them, and a shortlist of those.
+    cdef int[::1] starts, candidates, short_starts, short_candidates
+    cdef double[::1] scores, short_scores
+    # Each word's best score.
+    cdef double[::1] tops
 
     def __init__(self, Layer labeller, root, label_distance, distances, allowed, bint single_root, int longest):
         self.labeller = labeller
@@ -97,10 +101,11 @@ cdef class Decoder:
         self.pair = np.empty(3 * self.width, np.float32)
         self.keys = np.zeros(self.width * (longest + TILE_OUTPUTS), np.float32)
         self.row = np.empty(longest + TILE_OUTPUTS, np.float32)
-        self.starts = np.zeros(longest + 1, np.int32)
+        self.tops = np.empty(longest + 1, np.float64)
+        self.starts, self.short_starts = np.zeros((2, longest + 1), np.int32)
         n_arcs = max(min(longest, LONGEST_EXACT) ** 2, longest * (CANDIDATES + 1))
-        self.candidates = np.empty(n_arcs, np.int32)
-        self.scores = np.empty(n_arcs, np.float64)
+        self.candidates, self.short_candidates = np.empty((2, n_arcs), np.int32)
+        self.scores, self.short_scores = np.empty((2, n_arcs), np.float64)
 
     def decode(self, portion, const int[::1] kept_heads, const int[::1] kept_labels):
         """The heads, labels and margins of sentences that are no longer than was announced."""
@@ -111,7 +116,6 @@ cdef class Decoder:
         cdef const int[::1] offsets = portion.offsets
         cdef int[::1] heads = result[0], labels = result[1]
         cdef float[:, ::1] margins = result[2]
-        cdef Graph graph
         cdef int sentence, word
         with nogil:
             for sentence in range(offsets.shape[0] - 1):
@@ -122,8 +126,7 @@ cdef class Decoder:
                     self.list_arcs(word, kept_heads[self.start + word - 1])
                     if kept_labels[self.start + word - 1] >= 0:
                         self.favour_label(word, kept_labels[self.start + word - 1])
-                graph = Graph(self.n, &self.starts[0], &self.candidates[0], &self.scores[0], self.single_root)
-                spanning_tree(&graph, &heads[self.start])
+                self.choose_heads(&heads[self.start])
                 for word in range(1, self.n + 1):
                     margins[self.start + word - 1, 0] = self.head_margin(word, heads[self.start + word - 1])
                 self.label(&heads[self.start], &kept_labels[self.start], &labels[self.start], &margins[self.start, 0])
@@ -213,6 +216,43 @@ cdef class Decoder:
                 scores = self.label_scores(row, word, self.candidates[first + row])
                 self.scores[first + row] += scores[label] - scores[best_other(scores, self.n_labels, -1)]
             first += BLOCK
+
+    cdef int choose_heads(self, int* heads) except -1 nogil:
+        """The best tree, from few arcs: none can be in it that alone loses more than some whole tree does."""
+        cdef int word, arc
+        cdef double top, loss = 0
+        for word in range(1, self.n + 1):
+            top = self.scores[self.starts[word - 1]]
+            for arc in range(self.starts[word - 1], self.starts[word]):
+                top = max(top, self.scores[arc])
+            self.tops[word] = top
+        self.choose_within(FIRST_REACH, heads)
+        for word in range(1, self.n + 1):
+            loss += self.tops[word] - self.score_of(word, heads[word - 1])
+        if loss > FIRST_REACH:
+            self.choose_within(loss, heads)
+        return 0
+
+    cdef int choose_within(self, double reach, int* heads) except -1 nogil:
+        """The best tree of the arcs that are so near to their word's best."""
+        cdef int word, arc, end = 0
+        cdef Graph graph
+        for word in range(1, self.n + 1):
+            for arc in range(self.starts[word - 1], self.starts[word]):
+                if self.tops[word] - self.scores[arc] <= reach:
+                    self.short_candidates[end] = self.candidates[arc]
+                    self.short_scores[end] = self.scores[arc]
+                    end += 1
+            self.short_starts[word] = end
+        graph = Graph(self.n, &self.short_starts[0], &self.short_candidates[0], &self.short_scores[0], self.single_root)
+        return spanning_tree(&graph, heads)
+
+    cdef double score_of(self, int word, int head) noexcept nogil:
+        cdef int arc
+        for arc in range(self.starts[word - 1], self.starts[word]):
+            if self.candidates[arc] == head:
+                return self.scores[arc]
+        return UNLISTED
 
     cdef float head_margin(self, int word, int head) noexcept nogil:
         """The log-odds against the best other head. It is negative where the tree overruled the word."""

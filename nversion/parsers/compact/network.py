@@ -19,7 +19,7 @@ from nversion.parsers.compact.matrices import Dense, Embeddings, check_floats
 from nversion.parsers.compact.vocabulary import CompactVocabulary
 
 # So many words pass through the layers together. Their states stay in the processor's caches.
-_PORTION = 2048
+_PORTION = 1024
 _DISTANCES = distance_classes(np.arange(-FARTHEST, FARTHEST + 1)).astype(np.int32)
 
 
