@@ -1,10 +1,12 @@
 """What a model expects of its input's columns, so that it can say when they are missing or foreign."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
+from nversion.arrays import Mask
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK
 from nversion.corpus.spelling import composed
@@ -36,17 +38,22 @@ class ColumnCheck:
         closed = (name for name in _CLOSED_COLUMNS if name in filled)
         return ColumnCheck(filled, {name: tuple(sorted(map(composed, batch.column(name).counts()))) for name in closed})
 
+    @cached_property
+    def _unknown(self) -> dict[str, Callable[[Sequence[str]], Mask]]:
+        """For each closed column one function, so that `per_value` calls it only once for a tagger's tags."""
+        return {name: partial(_are_unknown, {BLANK, *tags}) for name, tags in self.tags.items()}
+
     def complaints(self, batch: Batch) -> Iterator[str]:
         missing = []
         for name, share in self.filled.items():
             column = batch.column(name)
-            if blanks(column).all():
+            n_filled = batch.n_words - np.count_nonzero(blanks(column))
+            if not n_filled:
                 if (1 - share) ** batch.n_words < _CHANCE:
                     missing.append(name.upper())
             elif name in self.tags and (name != "feats" or batch.n_words >= _LEAST_FEATS):
-                counts, known = column.counts(), set(self.tags[name])
-                counts.pop(BLANK, None)
-                if 2 * sum(n for tag, n in counts.items() if composed(tag) not in known) > sum(counts.values()):
+                n_unknown = np.count_nonzero(column.per_value(self._unknown[name]).take(column.codes))
+                if 2 * n_unknown > n_filled:
                     examples = ", ".join([tag for tag in self.tags[name] if tag != BLANK][:4])
                     yield f"most values of {name.upper()} are unknown to the model, whose own are like {examples}"
         if missing:
@@ -54,3 +61,7 @@ class ColumnCheck:
                 f"the input lacks {', '.join(missing)}, which the model was trained on, so the trees will be worse; "
                 "fill them in, or train with --text to get a tagger"
             )
+
+
+def _are_unknown(known: set[str], tags: Sequence[str]) -> Mask:
+    return np.array([composed(tag) not in known for tag in tags], np.bool_)
