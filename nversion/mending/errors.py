@@ -52,6 +52,11 @@ class Errors:
         return self.corrections.wrong_arcs(self.parsed.trees)
 
     @cached_property
+    def wrong_heads(self) -> Mask:
+        gold = self.corrections.gold
+        return (gold.heads >= 0) & (gold.heads != self.parsed.trees.heads)
+
+    @cached_property
     def wrong_tags(self) -> Mask:
         return self.corrections.wrong_tags(self.batch)
 
@@ -69,7 +74,7 @@ class Errors:
 
     @cached_property
     def forms(self) -> list[str]:
-        return self.batch.form.map(matching_key).strings()
+        return self.batch.written("form").map(matching_key).strings()
 
     @cached_property
     def is_punctuation(self) -> Mask:
@@ -87,12 +92,12 @@ class Errors:
 
     def tag(self, word: int) -> tuple[str, str] | None:
         """The column and value of the word's part of speech."""
-        column = next((name for name in ("upos", "xpos") if self.batch.column(name)[word] != BLANK), None)
-        return None if column is None else (column, self.batch.column(column)[word])
+        column = next((name for name in ("upos", "xpos") if self.batch.written(name)[word] != BLANK), None)
+        return None if column is None else (column, self.batch.written(column)[word])
 
     def lexeme(self, word: int) -> tuple[str, str]:
         """The word's lemma, or its form if it has none, with the name of that column."""
-        lemma = self.batch.lemma[word]
+        lemma = self.batch.written("lemma")[word]
         return ("form", self.forms[word]) if lemma == BLANK else ("lemma", lemma)
 
     def n_sentences(self, words: Indices | Mask | list[int]) -> int:

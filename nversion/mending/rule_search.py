@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +11,16 @@ import numpy as np
 from nversion.arrays import Indices, Mask
 from nversion.config import Table
 from nversion.corpus.spelling import composed
-from nversion.errors import NVersionError
+from nversion.errors import NVersionError, warn
 from nversion.mending.corrections import Corrections
 from nversion.mending.errors import CandidateRule, Errors
 from nversion.mending.expressions import expression_rules
 from nversion.mending.guard import Guard
+from nversion.mending.substitute_words import find_substitute_words, readings_of
 from nversion.mending.word_rules import arc_rules, tag_rules
 from nversion.model.trained import TrainedModel
 from nversion.parsing.job import ParseJob
+from nversion.routing.assignments import SET_COLUMNS
 from nversion.routing.context import ParseContext
 from nversion.routing.matching import Matcher
 from nversion.routing.rules import Rule, free_name, parse_rule
@@ -133,7 +136,7 @@ class RuleSearch:
         for _, candidate in sized[:_MOST_CANDIDATES]:
             if (rule := rule_for(candidate, candidate.examples)) is not None:
                 judged.append((candidate, rule, find_support(rule, errors, matcher)))
-        judged.sort(key=lambda each: (-_net_gain(each[2]), -_n_anchors(each[1])))
+        judged.sort(key=lambda each: (-_net_gain(each[2]), _width(each[1])))
 
         taken: list[FoundRule] = []
         claimed = np.zeros(errors.batch.n_words, np.bool_)
@@ -142,9 +145,9 @@ class RuleSearch:
             support = support._replace(fixes=support.fixes & ~claimed)
             if overlaps or len(taken) == _MOST_RULES or not self._is_supported(rule, support, lone):
                 continue
-            names = [*self.model.taken_names, *(each.rule.name for each in taken)]
-            rule = rule.changed(name=free_name(safe_name(candidate.name), names))
-            if self._gains(rule, support) and not self._harms(rule, support):
+            name = free_name(safe_name(candidate.name), [*self.model.taken_names, *(each.rule.name for each in taken)])
+            candidate, rule, gain = self._best_reading(candidate, name, support)
+            if gain > 0 and not self._harms(rule, support):
                 is_lone = errors.n_sentences(support.fixes) == 1
                 taken.append(FoundRule(rule, candidate, support, self.model, errors, is_lone))
                 claimed |= support.stated
@@ -181,19 +184,32 @@ class RuleSearch:
         chance = 0 if _n_anchors(rule) else math.log(count(errors.corrections.in_any_view(errors.wrong))) / 2
         return n_sentences > 2 and of_sentences.sum() >= _CONVENTION + chance
 
-    def _gains(self, rule: Rule, support: Support) -> bool:
-        """Whether the sentences that it speaks of have fewer errors once they are parsed around it."""
+    @cached_property
+    def _substitutes(self) -> dict[str, list[Table]]:
+        return find_substitute_words([self.errors.parsed, *([] if self.guard is None else [self.guard.before])])
+
+    def _best_reading(self, candidate: CandidateRule, name: str, support: Support) -> tuple[CandidateRule, Rule, int]:
+        """The candidate with the substitute word that gains most, or with none if all do worse; its rule and gain."""
+        tried = []
+        for reading in readings_of(candidate, self._substitutes, self.errors.batch):
+            if (rule := rule_for(reading, reading.examples, name)) is not None:
+                tried.append((reading, rule, self._gain(rule, support)))
+        return max(tried, key=lambda each: each[2])
+
+    def _gain(self, rule: Rule, support: Support) -> int:
+        """How many fewer tags, or else arcs, are wrong in the rule's sentences once they are parsed around it."""
         corrections = self.errors.corrections
         sources = np.unique(corrections.source_of[support.stated])
         after = find_errors(with_rules(self.model, [rule]), corrections.select(sources))
         words = np.isin(corrections.source_of, sources)
-        if count(after.wrong_tags) < count(self.errors.wrong_tags[words]):
-            return True
-        return count(after.wrong_arcs) < count(self.errors.wrong_arcs[words])
+        of_tags = count(self.errors.wrong_tags[words]) - count(after.wrong_tags)
+        of_arcs = count(self.errors.wrong_arcs[words]) - count(after.wrong_arcs)
+        return max(of_tags, of_tags + of_arcs)
 
     def _harms(self, rule: Rule, support: Support) -> bool:
-        """A convention is an order even where the guard follows the old one."""
-        if self.guard is None or (self._is_convention(rule, support) and not self.cautious):
+        """A convention of labels, or of an expression, is an order even where the guard follows the old one."""
+        moves_word = not rule.trigger.columns <= {"form"} and bool(support.fixes[self.errors.wrong_heads].any())
+        if self.guard is None or (self._is_convention(rule, support) and not moves_word and not self.cautious):
             return False
         touched = self.guard.touched_by(rule)
         if touched is None:
@@ -201,16 +217,19 @@ class RuleSearch:
         harm = touched.harm_by(with_rules(touched.model, [rule]))
         is_weak = self.cautious or self.errors.n_sentences(support.fixes) < 3
         if harm.known_loss > (0 if is_weak else 1):
+            if not is_weak:
+                cost = f"{harm.known_loss:,} of the guard's arcs"
+                warn(f"the rule {rule.name!r} would fit the corrections, but is left out, since it breaks {cost}")
             return True
         unchecked = count(harm.changed & ~harm.has_gold)
         return (is_weak or _n_anchors(rule) < 2) and unchecked > _TOLERATED_CHANGE * self.guard.batch.n_words
 
 
-def rule_for(candidate: CandidateRule, examples: Indices) -> Rule | None:
+def rule_for(candidate: CandidateRule, examples: Indices, name: str = "candidate") -> Rule | None:
     """None also if the user's strings cannot stand in a rule, as a label with a space cannot."""
     table: Table | None = candidate.generalize(examples) if len(examples) else None
     try:
-        return None if table is None else parse_rule({"name": "candidate"} | table)
+        return None if table is None else parse_rule({"name": name} | table)
     except NVersionError:
         return None
 
@@ -228,8 +247,8 @@ def find_support(rule: Rule, errors: Errors, matcher: Matcher) -> Support:
     found_heads = batch.head_indices(errors.parsed.trees.heads)
     found_labels = errors.parsed.trees.label_column()
     support = Support(*np.zeros((3, batch.n_words), np.bool_))
-    for column, cells in statements.cells.items():
-        for word, value in cells.items():
+    for column in SET_COLUMNS:
+        for word, value in statements.cells[column].items():
             wanted: str | int | None
             found: str | int
             if column == "head":
@@ -254,6 +273,12 @@ def _net_gain(support: Support) -> int:
 def _n_anchors(rule: Rule) -> int:
     """How many words the rule names by form or lemma."""
     return sum(test.column in ("form", "lemma") for test in rule.trigger.all_tests)
+
+
+def _width(rule: Rule) -> int:
+    """Among rules that mend as much, the least comes first: for arcs the narrowest, and for tags the word alone."""
+    sets_arcs = any(assignment.column in ("head", "deprel") for assignment in rule.assignments)
+    return -_n_anchors(rule) if sets_arcs else _n_anchors(rule)
 
 
 def _sets_only(rule: Rule, column: str) -> bool:

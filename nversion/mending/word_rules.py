@@ -1,8 +1,7 @@
 """Rules for one word's arc or tags. Each has the conditions that all the errors of its group share, and no others."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -82,10 +81,12 @@ def arc_rules(errors: Errors, known_labels: Sequence[str]) -> Iterator[Candidate
 
     for (old, new), words in relabelled.items():
         generalize = partial(_relabel, arcs, str(new), new not in known_labels)
-        yield from _grouped(f"{old}-to-{new}", words, arcs, _RELABELLING_GROUPS, generalize)
+        for group in _groups(words, arcs, _RELABELLING_GROUPS):
+            yield CandidateRule(_name(_common(arcs, group), f"{old}-to-{new}"), group, generalize)
     for (label, _), words in attached.items():
-        for candidate in _grouped(label or _HEAD, words, arcs, _ATTACHING_GROUPS, partial(_attach, arcs, label)):
-            yield replace(candidate, triggers=_triggers(_common(arcs, candidate.examples)))
+        for group in _groups(words, arcs, _ATTACHING_GROUPS):
+            common = _common(arcs, group)
+            yield CandidateRule(_name(common, label or _HEAD), group, partial(_attach, arcs, label), _triggers(common))
 
 
 def tag_rules(errors: Errors) -> Iterator[CandidateRule]:
@@ -103,8 +104,12 @@ def tag_rules(errors: Errors) -> Iterator[CandidateRule]:
         by_mend[errors.forms[word], cells["upos"][word], columns == ["lemma"]].append((word, columns))
     for (form, _, _), found in by_mend.items():
         columns = [name for name in TAG_COLUMNS if any(name in own for _, own in found)]
-        generalize = partial(_retag, errors, taggings, form, columns)
-        yield from _grouped(f"{form}-tags", [word for word, _ in found], taggings, _TAGGING_GROUPS, generalize)
+        words = [word for word, _ in found]
+        for groupings, in_context in (((),), False), (_TAGGING_GROUPS, True):
+            generalize = partial(_retag, errors, taggings, form, columns, in_context)
+            yield from (
+                CandidateRule(f"{form}-tags", group, generalize) for group in _groups(words, taggings, groupings)
+            )
 
 
 def _find_markers(errors: Errors) -> dict[int, str]:
@@ -125,24 +130,23 @@ def _find_markers(errors: Errors) -> dict[int, str]:
     return {marked: errors.forms[word] for marked, word in markers.items()}
 
 
-def _grouped(
-    name: str,
-    words: list[int],
-    traits: Mapping[int, _Arc] | Mapping[int, _Tagging],
-    groupings: Sequence[tuple[str, ...]],
-    generalize: Callable[[Indices], Table | None],
-) -> Iterator[CandidateRule]:
-    """A candidate for each distinct set of the words that share the traits of some grouping."""
-    names: dict[tuple[int, ...], str] = {}
-    for grouping in reversed(groupings):
-        groups: dict[tuple[Hashable, ...], list[int]] = defaultdict(list)
+def _groups(
+    words: list[int], traits: Mapping[int, _Arc] | Mapping[int, _Tagging], groupings: Sequence[tuple[str, ...]]
+) -> list[Indices]:
+    """Each distinct set of the words that share the traits of some grouping."""
+    groups: dict[tuple[Hashable, ...], list[int]] = defaultdict(list)
+    for grouping in groupings:
         for word in words:
-            groups[tuple(getattr(traits[word], trait) for trait in grouping)].append(word)
-        for values, group in groups.items():
+            values = tuple(getattr(traits[word], trait) for trait in grouping)
             if None not in values:
-                strings = (value[1] if isinstance(value, tuple) else str(value) for value in values)
-                names.setdefault(tuple(group), "-".join([*strings, name]))
-    return (CandidateRule(name, np.array(group), generalize) for group, name in names.items())
+                groups[grouping, values].append(word)
+    return [np.array(group) for group in dict.fromkeys(map(tuple, groups.values()))]
+
+
+def _name(arc: _Arc, change: str) -> str:
+    """The words that the errors share, as in put-on-obl."""
+    head, word = (None if lexeme is None else lexeme[1] for lexeme in (arc.head_lexeme, arc.lexeme))
+    return "-".join(filter(None, [head, arc.marker, word, change]))
 
 
 def _tests(*tests: _Test | None) -> Table:
@@ -195,7 +199,7 @@ def _triggers(arc: _Arc) -> tuple[Table, ...]:
 
 
 def _retag(
-    errors: Errors, taggings: Mapping[int, _Tagging], form: str, columns: list[str], words: Indices
+    errors: Errors, taggings: Mapping[int, _Tagging], form: str, columns: list[str], in_context: bool, words: Indices
 ) -> Table | None:
     wanted = {name: shared(filter(None, errors.corrections.cells[name].take(words).strings())) for name in columns}
     cells = {name: value for name, value in wanted.items() if value is not None}
@@ -203,7 +207,7 @@ def _retag(
         return None
     own = [taggings[word] for word in words.tolist()]
     table: Table = {"word": {"form": form} | _tests(shared(each.tag for each in own))}
-    if list(cells) != ["lemma"]:
+    if in_context:
         if before := shared(each.before for each in own):
             table["left"] = {"form": before}
         elif after := shared(each.after for each in own):
