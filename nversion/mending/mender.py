@@ -114,6 +114,8 @@ class Mender:
 
     def _add_rules(self, search: RuleSearch) -> None:
         self.model = search.model
+        for name, loss in search.refused.items():
+            warn(f"the rule {name!r} would fit the corrections, but is left out, since it breaks {loss:,} guard arcs")
         for found in search.found:
             if not found.is_lone:
                 self._record(*report_rule(found))

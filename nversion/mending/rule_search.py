@@ -11,7 +11,7 @@ import numpy as np
 from nversion.arrays import Indices, Mask
 from nversion.config import Table
 from nversion.corpus.spelling import composed
-from nversion.errors import NVersionError, warn
+from nversion.errors import NVersionError
 from nversion.mending.corrections import Corrections
 from nversion.mending.errors import CandidateRule, Errors
 from nversion.mending.expressions import expression_rules
@@ -88,6 +88,8 @@ class RuleSearch:
     guard: Guard | None
     cautious: bool = False
     found: list[FoundRule] = field(default_factory=list)
+    # The well supported rules that the guard refused, with the arcs that each would cost it.
+    refused: dict[str, int] = field(default_factory=dict)
 
     def mend_expressions(self) -> None:
         self._take(expression_rules(self.errors))
@@ -218,8 +220,7 @@ class RuleSearch:
         is_weak = self.cautious or self.errors.n_sentences(support.fixes) < 3
         if harm.known_loss > (0 if is_weak else 1):
             if not is_weak:
-                cost = f"{harm.known_loss:,} of the guard's arcs"
-                warn(f"the rule {rule.name!r} would fit the corrections, but is left out, since it breaks {cost}")
+                self.refused[rule.name] = harm.known_loss
             return True
         unchecked = count(harm.changed & ~harm.has_gold)
         return (is_weak or _n_anchors(rule) < 2) and unchecked > _TOLERATED_CHANGE * self.guard.batch.n_words

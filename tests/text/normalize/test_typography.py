@@ -6,7 +6,7 @@ from nversion.corpus.batch import Batch
 from nversion.text.normalize.evidence import cautious_typography, learn_typography
 from nversion.text.tokenize.rewriting import Rewriting
 from tests import toys
-from tests.text.languages import CHINESE, PORTUGUESE, TURKISH, analysis, column, model_of, treebank
+from tests.text.languages import CHINESE, PORTUGUESE, analysis, column, model_of, treebank
 
 PLAIN = 'She said, "the first office doesn\'t open -- not by 8 - so e-mail Okafor..."'
 RETYPINGS = {
