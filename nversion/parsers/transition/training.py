@@ -23,6 +23,9 @@ _LABEL_EPOCHS = 6
 _EXPLORATION = 0.9
 _SCREEN_ROOM, _MOST_SCREEN_BITS = 8, 18
 _MOST_BITS = 22
+# A table of labels this large is as accurate as a larger one, and misses the cache less.
+_USUAL_LABEL_BITS = 20
+_LEAST_ROOM = 5
 _SENTENCES_AT_ONCE = 500
 
 
@@ -30,9 +33,10 @@ class _Regime(NamedTuple):
     margin: float
     dropout: float
     room: int  # Table entries for each training word. More would spare few collisions, and cost speed and size.
+    usual_bits: int = _MOST_BITS  # The table grows past this only to keep the least room.
 
 
-_MOVES, _BEAM_MOVES, _LABELS = _Regime(60, 0.15, 96), _Regime(40, 0.1, 96), _Regime(30, 0.15, 64)
+_MOVES, _BEAM_MOVES, _LABELS = _Regime(60, 0.15, 96), _Regime(40, 0.1, 96), _Regime(30, 0.15, 64, _USUAL_LABEL_BITS)
 
 
 class _Start(NamedTuple):
@@ -64,7 +68,7 @@ class _Learner:
         if n_screened:
             bits = bits_for(n_words * _SCREEN_ROOM, _MOST_SCREEN_BITS)
             self.screen = Perceptron(bits, n_classes, 0, 0, 0, _scorer(self._screen_prior), n_screened)
-        bits = bits_for(n_words * regime.room, _MOST_BITS)
+        bits = max(bits_for(n_words * regime.room, regime.usual_bits), bits_for(n_words * _LEAST_ROOM, _MOST_BITS))
         seed = task.seed + n_classes
         self.main = Perceptron(bits, n_classes, regime.margin, regime.dropout, seed, _scorer(self._prior), self._known)
 
