@@ -114,3 +114,11 @@ PORTUGUESE = Split(
         "por isso, uma vez que, em vez de"
     ),
 )
+PORTUGUESE_DEVELOPMENT = Split(
+    "portuguese-development",
+    "pt_bosque",
+    _listed(
+        "por o menos, em o entanto, a o contrário, em relação a, para que, sem que, quanto a, devido a, por causa de, "
+        "cada vez mais, menos de, bem como, de novo, em torno de, por enquanto, sempre que, ainda que"
+    ),
+)

@@ -1,7 +1,7 @@
 """Five corrected sentences for each error, beside training again on them.
 
-`python -m benchmarks.mend_examples [twelve|portuguese|development]...` mends expressions that the model never saw.
-Settings are chosen on `development` alone.
+`python -m benchmarks.mend_examples [SPLIT]...` mends expressions that the model never saw.
+Settings are chosen on `development` and `portuguese-development` alone.
 """
 
 import sys
@@ -12,11 +12,12 @@ from benchmarks.expressions import (
     DEVELOPMENT,
     ENGLISH,
     PORTUGUESE,
+    PORTUGUESE_DEVELOPMENT,
     sentences_in,
     write_sentences,
 )
 
-SPLITS = {split.name: split for split in (ENGLISH, PORTUGUESE, DEVELOPMENT)}
+SPLITS = {split.name: split for split in (ENGLISH, PORTUGUESE, DEVELOPMENT, PORTUGUESE_DEVELOPMENT)}
 
 
 def mended(name, model, corrections, *flags):
@@ -34,7 +35,7 @@ def one_by_one(split):
 
 def expression_rows(split):
     corrections, guard = split.file("corrections"), split.file("rest")
-    part = "dev" if split is DEVELOPMENT else "test"
+    part = "dev" if "development" in split.name else "test"
     others = [sentence for sentence in sentences_in(path_of(split.treebank, part)) if not split.places(sentence)]
     elsewhere = write_sentences(f"{split.name}.elsewhere.conllu", others)
     models = {
@@ -42,7 +43,7 @@ def expression_rows(split):
         "mended": mended(f"{split.name}.mended", split.model(), corrections),
         "mended, with a guard": mended(f"{split.name}.guarded", split.model(), corrections, "--guard", guard),
     }
-    if split is not DEVELOPMENT:
+    if part == "test":
         eight_times = write_sentences(f"{split.name}.eight-times.conllu", sentences_in(corrections) * 8)
         models["trained again, with the examples eight times"] = made(
             kept(f"{split.name}.again.model"), "train", guard, eight_times, "--jobs", 1
