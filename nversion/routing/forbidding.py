@@ -5,6 +5,7 @@ matches one by one, in the order of the rules. The first round tries the likelie
 new match. Later ones look further, and let a rule have its way at the cost of later rules.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -24,8 +25,8 @@ from nversion.routing.rules import Rule
 from nversion.routing.statements import UNSTATED, Statements
 
 MAX_ROUNDS = 6
-# The most changes that are tried for a match in each of the ways to accept one.
-MAX_TRIES = 40
+# The most changes that are tried for a match, and for one of its words, in each of the ways to accept one.
+MAX_TRIES, MAX_TRIES_OF_WORD = 200, 50
 # Scoring an arc takes time in the length of its sentence. A round takes this many words, divided by that length.
 MAX_WORK = 100_000
 
@@ -207,7 +208,7 @@ class _Editor:
         if not is_first:
             ways += [(ending, match.query + 1), (np.where(ends, np.inf, costs), len(before))]
         for way_costs, n_guarded in ways:
-            for arc, label in _cheapest(way_costs):
+            for arc, label in _cheapest(way_costs, options.words):
                 word = int(options.words[arc])
                 old_arcs = self._attach(word, int(options.heads[arc]), label)
                 if old_arcs and self._is_better(match, old_arcs, before[:n_guarded], way_costs is ending):
@@ -290,12 +291,16 @@ class _Arc(NamedTuple):
     label: int
 
 
-def _cheapest(costs: Floats) -> Iterator[tuple[int, int]]:
-    """The rows and columns of the lowest finite costs, in order."""
+def _cheapest(costs: Floats, words: Ints) -> Iterator[tuple[int, int]]:
+    """The rows and columns of the lowest finite costs, in order. No one of the rows' `words` can use up the tries."""
     costs = costs.copy()
+    tries: Counter[int] = Counter()
     for _ in range(MAX_TRIES):
         row, column = divmod(int(costs.argmin()), costs.shape[1])
         if costs[row, column] == np.inf:
             return
-        costs[row, column] = np.inf
         yield row, column
+        costs[row, column] = np.inf
+        tries[words[row]] += 1
+        if tries[words[row]] == MAX_TRIES_OF_WORD:
+            costs[words == words[row]] = np.inf
