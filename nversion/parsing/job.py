@@ -19,6 +19,7 @@ from nversion.parsing.base_parse import BaseParse, BaseParser, Stages
 from nversion.parsing.input_arcs import NO_INPUT_ARCS, InputArcs, read_kept_arcs, restore_foreign_labels
 from nversion.parsing.mended import Remembered, apply_mend_confidences, recall_sentences
 from nversion.parsing.results import ParsedBatch, Tally
+from nversion.parsing.second_opinion import second_opinion
 from nversion.routing.context import ParseContext, overwritten
 from nversion.routing.forbidding import Enforced, Owners, enforce
 from nversion.routing.misc import marks_of, read_routes, write_confidences, write_explanations
@@ -140,7 +141,7 @@ class ParseJob:
         if remembered is not None:
             trees = remembered.trees
             tagged = remembered.batch
-        enforced = self._enforce(tagged, trees, given, base.statements)
+        enforced = self._enforce(context, tagged, trees, given, base.statements)
         orders = self._orders(base.statements, enforced)
         tally = Tally(
             sentences=batch.n_sentences,
@@ -199,10 +200,14 @@ class ParseJob:
             exempt |= (given.kept.heads >= 0) | (given.kept.labels >= 0)
         return recall_sentences(self.model, batch, tagged, trees, exempt, self._reparser)
 
-    def _enforce(self, batch: Batch, trees: Trees, given: InputArcs, statements: Statements) -> Enforced | None:
+    def _enforce(
+        self, context: ParseContext, tagged: Batch, trees: Trees, given: InputArcs, statements: Statements
+    ) -> Enforced | None:
         if not self._forbidding:
             return None
-        return enforce(batch, trees, given.misc, self._forbidding, Owners.of(statements), self._reparser)
+        context = replace(context, batch=tagged)
+        second = second_opinion(self.model, context) if self.specialists and self.only is None else None
+        return enforce(context, trees, given.misc, self._forbidding, Owners.of(statements), self._reparser, second)
 
     def _orders(self, statements: Statements, enforced: Enforced | None) -> Orders | None:
         if enforced is not None:

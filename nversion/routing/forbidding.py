@@ -6,15 +6,16 @@ new match. Later ones look further, and let a rule have its way at the cost of l
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from nversion.arrays import Floats, Ints, Mask
-from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
+from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
 from nversion.parsers.arc_scores import ArcScores
 from nversion.routing._query import count_matches
@@ -34,6 +35,10 @@ MAX_WORK = 100_000
 _NEAR, _FAR = (2, 0), (50, 10)
 # What it costs to undo a later rule's statement, or to move the root: more than any other change.
 _LAST_RESORT = 1000.0
+
+
+# Scores to add to the parser's, given the context, the tree as it now is, and pairs of words and heads.
+SecondOpinion = Callable[[ParseContext, Trees, Ints, Ints], ArcScores]
 
 
 class Owners(NamedTuple):
@@ -61,11 +66,19 @@ class Enforced:
 
 
 def enforce(
-    batch: Batch, trees: Trees, misc: Column | None, rules: Mapping[int, Rule], owners: Owners, reparser: Reparser
+    context: ParseContext,
+    trees: Trees,
+    misc: Column | None,
+    rules: Mapping[int, Rule],
+    owners: Owners,
+    reparser: Reparser,
+    second_opinion: SecondOpinion | None = None,
 ) -> Enforced:
-    """`rules` are by their indices, in order."""
+    """`trees` are those to be changed, and `rules` are by their indices, in order."""
+    batch = context.batch
     names = tuple(dict.fromkeys(reparser.scheme.names + trees.names))
-    editor = _Editor(Matcher(ParseContext(batch, trees.renamed(names)), misc), rules, owners, reparser)
+    matcher = Matcher(ParseContext(batch, trees.renamed(names)), misc)
+    editor = _Editor(matcher, rules, owners, reparser.scheme, partial(_score_arcs, context, reparser, second_opinion))
     active = np.ones(batch.n_sentences, np.bool_)
     matches = editor.all_matches()
     for turn in range(MAX_ROUNDS):
@@ -84,6 +97,22 @@ def enforce(
         involved = list(editor.queries[match.query].involved(match.word))
         blocked += bool((np.minimum(owners.heads[involved], owners.labels[involved]) < rule).any())
     return Enforced(replace(editor.tree, margins=trees.margins), editor.rule_of, unmet, editor.undone + blocked)
+
+
+def _score_arcs(
+    context: ParseContext, reparser: Reparser, second: SecondOpinion | None, tree: Trees, words: Ints, heads: Ints
+) -> ArcScores:
+    """Only the sentences of these words are looked at."""
+    sentences = context.batch.sentences_with(words)
+    inside = context.batch.words_of(sentences)
+    part = context.select(sentences)
+    tree = in_known_labels(tree.take(inside), reparser.scheme)
+    places = np.searchsorted(inside, words).astype(np.int32)
+    scores = reparser.score_arcs(part.batch, tree, places, heads)
+    if second is None:
+        return scores
+    more = second(part, tree, places, heads)
+    return ArcScores(scores.heads + more.heads, scores.labels + more.labels)
 
 
 class _Match(NamedTuple):
@@ -107,14 +136,22 @@ class _Options(NamedTuple):
 class _Editor:
     """Changes the arcs of the matcher's forest."""
 
-    def __init__(self, matcher: Matcher, rules: Mapping[int, Rule], owners: Owners, reparser: Reparser) -> None:
+    def __init__(
+        self,
+        matcher: Matcher,
+        rules: Mapping[int, Rule],
+        owners: Owners,
+        scheme: Scheme,
+        score_arcs: Callable[[Trees, Ints, Ints], ArcScores],
+    ) -> None:
         self.batch = matcher.batch
         self.forest = matcher.forest
         self.tree = matcher.arcs
         self.indices = [index for index, rule in rules.items() if matcher.may_match(rule.trigger)]
         self.queries = [matcher.query(rules[index]) for index in self.indices]
         self.owners = owners
-        self.reparser = reparser
+        self.scheme = scheme
+        self.score_arcs = score_arcs
         self.rule_of = np.full(self.batch.n_words, UNSTATED, np.int32)
         self.undone = 0
         # The words whose scores are out of date, because they have changed in this round.
@@ -162,7 +199,7 @@ class _Editor:
         return set((start + np.flatnonzero(self.tree.heads[start:end] == self.batch.ids[word])).tolist())
 
     def _options(self, involved: set[int], is_first: bool) -> _Options:
-        scheme = self.reparser.scheme
+        scheme = self.scheme
         words, heads = self.forest.heads_near(np.array(sorted(involved), np.int32), *(_NEAR if is_first else _FAR))
         if is_first:
             stay_level = (heads > 0) | (self.tree.heads[words] == 0)
@@ -170,7 +207,7 @@ class _Editor:
         costs = np.full((len(words), len(self.tree.names)), np.inf, np.float32)
         if not len(words):
             return _Options(words, heads, costs)
-        scores = self._score(words, heads)
+        scores = self.score_arcs(self.tree, words, heads)
         shortfalls = scores.labels.max(axis=1, keepdims=True) - scores.labels
         # A label that the model lacks can stay, at the cost of its main type or at none.
         own = self.tree.take(words)
@@ -185,12 +222,6 @@ class _Editor:
         costs += (scores.heads[present] - scores.heads - own_shortfalls[present] + _LAST_RESORT * ~same_level)[:, None]
         costs[present, own.labels] = np.inf
         return _Options(words, heads, costs)
-
-    def _score(self, words: Ints, heads: Ints) -> ArcScores:
-        sentences = self.batch.sentences_with(words)
-        inside = self.batch.words_of(sentences)
-        places = np.searchsorted(inside, words).astype(np.int32)
-        return self.reparser.score_arcs(self.batch.select(sentences), self.tree.take(inside), places, heads)
 
     def _end(self, match: _Match, options: _Options, is_first: bool) -> bool:
         """Make the cheapest change that ends the match, or failing that one that takes a word out of it."""
@@ -248,7 +279,7 @@ class _Editor:
         A new root takes the old one as a dependent, whose label is chosen when the round is over.
         """
         old = _Arc(word, int(self.tree.heads[word]), int(self.tree.labels[word]))
-        root = self._root_above(word) if head == 0 and self.reparser.scheme.single_root else word
+        root = self._root_above(word) if head == 0 and self.scheme.single_root else word
         if not self.forest.attach(word, head, label):
             return []
         if root == word:
@@ -280,7 +311,7 @@ class _Editor:
         words = np.array(sorted({word for word in self._old_roots if self.tree.heads[word] > 0}), np.int32)
         if len(words):
             heads = self.tree.heads[words]
-            scores = np.where(self.reparser.scheme.allowed[1], self._score(words, heads).labels, -np.inf)
+            scores = np.where(self.scheme.allowed[1], self.score_arcs(self.tree, words, heads).labels, -np.inf)
             for word, head, label in zip(words, heads, scores.argmax(axis=1), strict=True):
                 self.forest.attach(word, head, label)
 

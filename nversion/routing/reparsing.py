@@ -93,7 +93,7 @@ def _corrected(batch: Batch, given: Trees, stated: Trees, reparser: Reparser) ->
     below_misplaced = (above >= 0) & misplaced[above] & (stated.heads < 0) & ~misplaced
 
     open_heads = displaced | misplaced | below_misplaced
-    open_labels = (open_heads | (wished.heads != given.heads)) & (stated.labels < 0)
+    open_labels = (open_heads | (wished.heads != given.heads)) & (stated.labels < 0) & (given.heads >= 0)
     kept = Trees(
         np.where(open_heads, UNKNOWN, wished.heads), np.where(open_labels, UNKNOWN, wished.labels), wished.names
     )
@@ -104,7 +104,7 @@ def _corrected(batch: Batch, given: Trees, stated: Trees, reparser: Reparser) ->
     forest = Forest(batch.offsets, heads, np.zeros_like(heads))
     for word in np.flatnonzero(below_misplaced & (heads != 0)).tolist():
         forest.attach(word, wished.heads[word], 0)
-    stands = (heads == given.heads) & (stated.labels < 0)
+    stands = ((heads == given.heads) | (given.heads < 0)) & (stated.labels < 0)
     found = overlaid(parsed, Trees(heads, np.where(stands, given.labels, kept.labels), kept.names))
     return Trees(
         np.where(wished.heads < 0, UNKNOWN, found.heads),

@@ -89,7 +89,7 @@ def _apply(
     rule_of = np.where((stated_by == UNSTATED) & ~after.agrees(before), first_in_sentence(batch, stated_by), stated_by)
 
     forbidding = {index: rule for index, rule in enumerate(rules) if rule.forbids}
-    enforced = enforce(retagged, after, None, forbidding, Owners.of(statements), reparser)
+    enforced = enforce(ParseContext(retagged, after), after, None, forbidding, Owners.of(statements), reparser)
     return before, enforced.trees, np.where(enforced.rule_of == UNSTATED, rule_of, enforced.rule_of)
 
 

@@ -176,6 +176,12 @@ def test_rules_correct_another_tools_trees_and_leave_the_rest(rule, how):
     assert parsed(general(), theirs, patterns=rules(rule), **options) == odd(FORKS)
 
 
+@pytest.mark.parametrize("label", ["odd", "nsubj"])
+def test_a_label_that_is_kept_without_a_head_outlasts_a_rule_elsewhere(label):
+    text = edited(bare(FORKS), lambda row: {7: label} if row[1] == "the" else None)
+    assert arcs(parsed(general(), text, keep_arcs=True, patterns=rules(TOOL)))[2][1] == label
+
+
 @pytest.mark.filterwarnings("ignore:--base scores")
 def test_rules_work_in_a_model_that_has_no_parser():
     recipe = file_of("[version.general]\n", "recipe.toml")
@@ -249,7 +255,7 @@ def test_random_rules_leave_trees_whatever_else_is_in_the_batch(seed):
 
 
 @pytest.mark.filterwarnings("ignore::nversion.NVersionWarning")
-@pytest.mark.parametrize("how", ["specialist train"])
+@pytest.mark.parametrize("how", ["train", "specialist train"])
 def test_training_stores_stated_rules_and_says_what_each_fixed_and_broke(how, run, tmp_path):
     harmful = 'name = "no-det"\nword = { deprel = "det" }\nforbid = true\n[tokenizer]\ntokens = ["C++"]'
     treebank, path = file_of(toys.MEALS, "train.conllu"), tmp_path / "new.model"

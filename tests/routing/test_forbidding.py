@@ -48,7 +48,7 @@ def test_the_change_that_costs_the_least_score_is_made(seed):
         if is_sound and not Matcher(ParseContext(context.batch, tree)).triggers(rule).any():
             gains[*tree.heads, *tree.labels] = version.scores[word, head, label] - version.scores[word, 3, 1]
     owners = Owners.of(Statements(context.batch))
-    found = enforce(context.batch, base, None, {0: rule}, owners, Reparser(SCHEME, version)).trees
+    found = enforce(context, base, None, {0: rule}, owners, Reparser(SCHEME, version)).trees
     assert (*found.heads, *found.labels) == max(gains, key=gains.get)
 
 
