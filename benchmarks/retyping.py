@@ -190,7 +190,7 @@ def for_scorer(sentences):
     lines = []
     for rows in sentences:
         for row in rows:
-            form = row[1].upper().replace("İ", "I")
+            form = row[1].upper().replace("İ", "I").replace("\u0307", "")
             lines.append("\t".join([row[0], form, *row[2:8], "_", "_"]))
         lines.append("")
     return udeval.load_conllu(io.StringIO("\n".join(lines) + "\n"), "sentences", {})

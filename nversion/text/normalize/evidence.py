@@ -20,8 +20,9 @@ from nversion.text.normalize.typography import (
     Typography,
 )
 
-# The mark that a footnote's number has among the `stand_ins`.
+# Among the `stand_ins`, these two are for every footnote mark, and for every number that starts an item of a list.
 FOOTNOTE = "[1]"
+ITEM = "1."
 BULLETS = "•◦▪▫■□●○‣⁃∙·►▶➢➤✓✔\uf0a7\uf0b7\uf0d8"
 
 # Each mark that a treebank does not use is read as the first of these that it does.
@@ -46,6 +47,9 @@ _LEAST_SHARE = 0.1
 _LEAST_DASH_SHARE = 0.05
 # A letter or joiner belongs to the language if it is in this share of the treebank's distinct words.
 _LEAST_WORD_SHARE = 0.001
+_LEAST_BULLETS = 20
+_LEAST_ITEMS = 5
+_NUMBERED = re.compile(r"\(? ?\d{1,3} ?[.)]( .*)?")
 _SPECIAL = re.compile(f"[{INVISIBLE}{COMPATIBLE}{''.join(LIGATURES)}]")
 
 
@@ -53,13 +57,15 @@ _SPECIAL = re.compile(f"[{INVISIBLE}{COMPATIBLE}{''.join(LIGATURES)}]")
 class _Evidence:
     """`alone` counts the marks that are words, and `inside` the distinct words that hold each character.
 
-    `variants` are marks that the treebank itself treats as another's spelling.
+    `variants` are marks that the treebank itself treats as another's spelling. `has_items` says whether it has
+    numbered items or ordinals with a full stop.
     """
 
     alone: Counter[str]
     inside: Counter[str]
     n_words: int
     variants: Collection[str]
+    has_items: bool
 
 
 def learn_typography(batch: Batch) -> Typography:
@@ -67,7 +73,7 @@ def learn_typography(batch: Batch) -> Typography:
     alone = Counter({mark: counts.get(mark, 0) for mark in _ALL_MARKS})
     words = {form.lower() for form in counts if form not in alone}
     variants = {*_lemmatized_as_others(batch), *_interchangeable_apostrophes(words)}
-    return _typography(_Evidence(alone, _characters(words), len(words), variants))
+    return _typography(_Evidence(alone, _characters(words), len(words), variants, _has_items(batch)))
 
 
 def infer_typography(count: Callable[[Sequence[str]], Iterable[int]], strings: Sequence[str]) -> Typography:
@@ -84,7 +90,8 @@ def infer_typography(count: Callable[[Sequence[str]], Iterable[int]], strings: S
         else:
             alone[straight] = total
     words = [string for string in strings if string not in alone]
-    return _typography(_Evidence(alone, _characters(words), len(words), ()))
+    has_numbers = sum(count(["1", "1.", "10", "10."])) >= _LEAST_ITEMS
+    return _typography(_Evidence(alone, _characters(words), len(words), (), has_numbers))
 
 
 def cautious_typography() -> Typography:
@@ -126,7 +133,7 @@ def _typography(evidence: _Evidence) -> Typography:
             marks[wide] = narrow
 
     lacking = [*double_quotes, *single_quotes, *dashes, ellipsis]
-    stand_ins = _stand_ins([mark for mark in lacking if not alone[mark]], alone)
+    stand_ins = _stand_ins([mark for mark in lacking if not alone[mark]], alone, evidence.has_items)
     return Typography(apostrophe, single_quotes, double_quotes, marks, tuple(dict.fromkeys(kept)), stand_ins)
 
 
@@ -145,7 +152,7 @@ def _letters_of_the_language(evidence: _Evidence) -> list[str]:
     return found
 
 
-def _stand_ins(lacking: Sequence[str], alone: Counter[str]) -> dict[str, str]:
+def _stand_ins(lacking: Sequence[str], alone: Counter[str], has_items: bool) -> dict[str, str]:
     def commonest(marks: Iterable[str]) -> str:
         return max(marks, key=alone.__getitem__)
 
@@ -153,9 +160,12 @@ def _stand_ins(lacking: Sequence[str], alone: Counter[str]) -> dict[str, str]:
     if not alone[comma]:
         return {}
     dash = commonest((*_DASHES, "*"))
-    bullets = [bullet for bullet in (*BULLETS, "*") if alone[bullet] < 20]
+    bullets = [bullet for bullet in (*BULLETS, "*") if alone[bullet] < _LEAST_BULLETS]
+    if not has_items:
+        bullets.append(ITEM)
     stand_ins = dict.fromkeys(lacking, comma) | dict.fromkeys(bullets, dash if alone[dash] else comma)
-    return stand_ins | {FOOTNOTE: commonest((".", "。", comma)[: 2 if alone["."] + alone["。"] else 3])}
+    stop = commonest((".", "。"))
+    return stand_ins | {FOOTNOTE: stop if alone[stop] else comma}
 
 
 def _usual(marks: Collection[str], counts: Counter[str], least_share: float = _LEAST_SHARE) -> list[str]:
@@ -170,6 +180,13 @@ def _commonest_pair(pairs: Sequence[tuple[str, str]], alone: Counter[str]) -> tu
 
     best = max(pairs, key=uses)
     return best if uses(best) else None
+
+
+def _has_items(batch: Batch) -> bool:
+    starts = batch.offsets[:-1][batch.lengths > 3].tolist()
+    openings = (" ".join(batch.form[word] for word in range(start, start + 3)) for start in starts)
+    n_items = sum(_NUMBERED.fullmatch(opening) is not None for opening in openings)
+    return n_items + int(batch.form.where(_NUMBERED.fullmatch).sum()) >= _LEAST_ITEMS
 
 
 def _characters(words: Iterable[str]) -> Counter[str]:

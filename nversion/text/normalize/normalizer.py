@@ -7,7 +7,7 @@ import numpy as np
 
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
-from nversion.text.normalize.evidence import FOOTNOTE, cautious_typography, learn_typography
+from nversion.text.normalize.evidence import FOOTNOTE, ITEM, cautious_typography, learn_typography
 from nversion.text.normalize.letter_case import Truecaser
 from nversion.text.normalize.typography import Typography
 from nversion.text.spelling_features import IS_UNUSUAL, string_flags
@@ -19,6 +19,7 @@ FOOTNOTE_MARK = (
 )
 
 _FOOTNOTE_MARK = re.compile(FOOTNOTE_MARK)
+ITEM_NUMBER = re.compile(r"\(?(?:[0-9]{1,3}[.)]|[a-z]\))")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,15 +81,19 @@ class Normalizer:
         return replace(tagged, typed=typed if lemmas is tagged.lemma else typed | {"lemma": lemmas})
 
     def _stand_in(self, form: str) -> str | None:
-        stand_ins = self.typography.stand_ins
-        return stand_ins.get(FOOTNOTE if _FOOTNOTE_MARK.fullmatch(form) else form)
+        kind = FOOTNOTE if _FOOTNOTE_MARK.fullmatch(form) else ITEM if ITEM_NUMBER.fullmatch(form) else form
+        return self.typography.stand_ins.get(kind)
 
     def _with_stand_ins(self, batch: Batch) -> Batch:
-        marks = [code for code in _unusual(batch.form) if self._stand_in(batch.form.values[code])]
+        forms = batch.form
+        marks = {code: mark for code in _unusual(forms) if (mark := self._stand_in(forms.values[code]))}
         if not marks:
             return batch
-        words = np.flatnonzero(np.isin(batch.form.codes, marks)).tolist()
-        return self._respelled(batch, {word: self._stand_in(batch.form[word]) or BLANK for word in words})
+        found = {}
+        for word in np.flatnonzero(np.isin(forms.codes, list(marks))).tolist():
+            if batch.ids[word] == 1 or not ITEM_NUMBER.fullmatch(forms[word]):
+                found[word] = marks[forms.codes[word]]
+        return self._respelled(batch, found) if found else batch
 
     def _respelled(self, batch: Batch, forms: dict[int, str]) -> Batch:
         """With these words' forms changed, and their lemmas likewise."""

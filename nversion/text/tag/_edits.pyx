@@ -41,6 +41,9 @@ cdef str edited(str form, tuple edit, bint dotless):
     form = cased(form, casing, dotless)
     if not (front or new_front or back or new_back):
         return form
+    # Keys do not tell these quotes apart, so the edit of one must fit the others.
+    if len(form) == len(back) == 1 and form in '"“”„' and back in '"“”„':
+        return new_back
     if not (form.startswith(front) and form.endswith(back) and len(front) + len(back) <= len(form)):
         return ""
     form = new_front + form[len(front):len(form) - len(back)] + new_back

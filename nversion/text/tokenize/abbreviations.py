@@ -109,7 +109,7 @@ def _goes_on(text: str, start: int, end: int, following: str, is_guessed: bool, 
         is_abbreviation = True
     elif key in lists.others or (_CONSONANTS.fullmatch(key) and not word.isupper()):
         is_abbreviation = not counts.is_ordinary(word) or (word.istitle() and not counts[word].as_spelled)
-    elif following[0].isupper():
+    elif following[0].isupper() or (following[0].islower() and not counts.capitals_open):
         return False
     elif _ROMAN.fullmatch(word):
         is_abbreviation = following.islower()

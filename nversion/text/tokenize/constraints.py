@@ -9,6 +9,8 @@ import numpy as np
 
 from nversion.arrays import Ints, Mask
 from nversion.corpus.spelling import composed
+from nversion.text.normalize.evidence import ITEM
+from nversion.text.normalize.normalizer import ITEM_NUMBER
 from nversion.text.normalize.typography import Typography
 from nversion.text.token_lists import TokenLists
 from nversion.text.tokenize.abbreviations import inner_stops
@@ -48,7 +50,7 @@ class Constraints:
         self.cuts += [start, end]
         self.unsplit.append((start, end))
 
-    def add_rules(self, pieces: Spans, typed: str, counts: WordCounts) -> None:
+    def add_rules(self, pieces: Spans, typed: str, counts: WordCounts, typography: Typography) -> None:
         """`typed` is the pieces' text before any capitals were guessed."""
         text = pieces.text
         for start, end, next_word in inner_stops(pieces, typed, counts):
@@ -59,6 +61,10 @@ class Constraints:
         for start in pieces.starts[pieces.bounds[:-1]].tolist():
             if (mark := ITEM_MARK.match(text, start)) and "\n" not in mark[0]:
                 self.goes_on.append((start + 1, mark.end()))
+                number = mark[0].rstrip()
+                # A treebank without lists has no way of its own to cut their numbers.
+                if ITEM in typography.stand_ins and ITEM_NUMBER.fullmatch(number):
+                    self.add_token(start, start + len(number))
         for start, end in _domains(typed, counts):
             self.uncut.append((start, end))
             self.unsplit.append((start, end))

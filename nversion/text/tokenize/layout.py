@@ -102,7 +102,7 @@ def _blocks(text: str) -> Iterator[list[_Line]]:
         space = match[0].replace("\r\n", "\n").replace("\r", "\n")
         is_blank = space.count("\n") > 1
         if lines or not is_blank:
-            line = text[start : match.start()].rstrip()
+            line = text[start : match.start()].rstrip().replace("\t", " ").replace("\xa0", " ")
             lines.append(_Line(line, start, len(line) + indent))
         start = match.end()
         indent = 0 if is_blank else len(space) - 1

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nversion.arrays import Indices, Mask
+from nversion.arrays import Indices, Ints, Mask
 from nversion.corpus.batch import MAX_WORDS
 from nversion.text.any_tokenizer import TextOptions
 from nversion.text.normalize.typography import is_dash
@@ -21,6 +21,7 @@ from nversion.text.tokenize.multiword import MAX_WORDS_IN_TOKEN
 from nversion.text.tokenize.pieces import (
     CLOSING,
     MAX_TOKEN_CHARACTERS,
+    QUOTE,
     STOP,
     Spans,
     cut_into_pieces,
@@ -125,7 +126,7 @@ def _classified(tokenizer: "Tokenizer", pieces: Spans, constraints: Constraints,
     if normalizer.truecaser is not None and (paragraphs := caseless_paragraphs(pieces)).any():
         caseless = paragraphs
         pieces = with_likely_capitals(pieces, caseless, normalizer.truecaser)
-    constraints.add_rules(pieces, typed, tokenizer.counts)
+    constraints.add_rules(pieces, typed, tokenizer.counts, normalizer.typography)
     begins = tokenizer.joiner.begins(pieces)
     constraints.force_tokens(pieces.starts, begins)
     begins[pieces.bounds[:-1]] = True
@@ -133,7 +134,7 @@ def _classified(tokenizer: "Tokenizer", pieces: Spans, constraints: Constraints,
     rows = tokenizer.describe(tokens)
     opens = np.zeros(len(tokens), np.bool_)
     if not pieces.one_per_line:
-        opens[tokenizer.sentence_starts(rows, tokens.bounds, caseless)] = True
+        opens[_past_closing_marks(tokenizer.sentence_starts(rows, tokens.bounds, caseless), tokens)] = True
         constraints.force_sentences(tokens.starts, opens)
     opens[tokens.bounds[:-1]] = True
     split = tokenizer.multiword_tokens(rows, tokens.bounds)
@@ -142,3 +143,12 @@ def _classified(tokenizer: "Tokenizer", pieces: Spans, constraints: Constraints,
     spans = zip(split.tolist(), tokens.starts[split].tolist(), tokens.ends[split].tolist(), strict=True)
     expansions = {token: tokenizer.expander.words(tokens.text[start:end]) for token, start, end in spans}
     return Cut(tokens, opens, {token: words for token, words in expansions.items() if words})
+
+
+def _past_closing_marks(starts: Ints, tokens: Spans) -> Ints:
+    """A quote or bracket that clings to the end of one sentence does not start the next."""
+    if not len(starts):
+        return starts
+    spaced = np.append(tokens.spaced, False)
+    kinds = tokens.kinds[starts]
+    return starts + (((kinds == QUOTE) | (kinds == CLOSING)) & ~spaced[starts] & spaced[starts + 1])

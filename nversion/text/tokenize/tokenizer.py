@@ -136,7 +136,8 @@ class Tokenizer:
 
     @cached_property
     def counts(self) -> WordCounts:
-        return WordCounts(self.habits, self.joiner.grams)
+        truecaser = self.normalizer.truecaser
+        return WordCounts(self.habits, self.joiner.grams, truecaser is None or truecaser.starts_with_capital)
 
     def describe(self, tokens: Spans) -> Rows:
         return token_features.describe(tokens, self.habits)

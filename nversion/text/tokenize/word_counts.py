@@ -19,22 +19,7 @@ _KEYS = KeyPlan(
 )
 _MOST_REMEMBERED = 20_000
 _FUNCTION_WORD_SHARE = 0.0007
-_COMMON_ABBREVIATIONS = (
-    "dr.",
-    "mr.",
-    "sr.",
-    "prof.",
-    "etc.",
-    "vs.",
-    "p.",
-    "s.",
-    "st.",
-    "vb.",
-    "jr.",
-    "nr.",
-    "т.",
-    "г.",
-)
+_COMMON_ABBREVIATIONS = ("dr", "mr", "sr", "prof", "etc", "vs", "vb", "jr", "nr", "tzv", "např", "bzw", "ecc", "млн")
 
 
 class Seen(NamedTuple):
@@ -51,7 +36,10 @@ class Seen(NamedTuple):
 
 
 class WordCounts:
-    def __init__(self, habits: Lexicon, grams: Lexicon) -> None:
+    """`capitals_open` says whether the treebank's sentences start with a capital as a rule."""
+
+    def __init__(self, habits: Lexicon, grams: Lexicon, capitals_open: bool) -> None:
+        self.capitals_open = capitals_open
         self._habits = habits
         self._grams = grams
         self._remembered: dict[str, Seen] = {}
@@ -95,7 +83,8 @@ class WordCounts:
     @cached_property
     def abbreviations_keep_stops(self) -> bool:
         """Some treebanks make an abbreviation's full stop a token of its own."""
-        return any(self.tokens(_COMMON_ABBREVIATIONS))
+        with_stop = sum(self.tokens([word + "." for word in _COMMON_ABBREVIATIONS]))
+        return 2 * with_stop > sum(self.tokens(_COMMON_ABBREVIATIONS))
 
     @cached_property
     def hyphens_are_common(self) -> bool:
