@@ -104,9 +104,13 @@ class Truecaser:
         lower, capital = (openings[habits.find(_case_key(forms, case, 3))].sum() for case in (_LOWER, _CAPITAL))
         return Truecaser(habits, None, bool(capital > lower), is_dotless(lemmas))
 
+    def lacks_case(self, cases: NDArray[np.uint8]) -> Mask:
+        """Which texts with these flags need truecasing. Lower case does not, if the treebank is mostly written so."""
+        return (cases == HAS_UPPER) | (cases == HAS_LOWER) if self.starts_with_capital else cases == HAS_UPPER
+
     def truecase(self, batch: Batch) -> Column:
         """The forms, with the sentences that have only one case in their likely case."""
-        sentences = has_one_case(sentence_cases(batch)).nonzero()[0]
+        sentences = self.lacks_case(sentence_cases(batch)).nonzero()[0]
         if not len(sentences):
             return batch.form
         words = batch.words_of(sentences)
@@ -178,10 +182,6 @@ class Truecaser:
         """An irregular spelling is used if it agrees with the choice between a capital and none."""
         spelling = self.spellings.get(form.casefold(), form)
         return spelling if spelling[0].islower() == form[0].islower() else form
-
-
-def has_one_case(cases: NDArray[np.uint8]) -> Mask:
-    return (cases == HAS_LOWER) | (cases == HAS_UPPER)
 
 
 def sentence_cases(batch: Batch) -> NDArray[np.uint8]:

@@ -91,9 +91,27 @@ class Normalizer:
             return batch
         found = {}
         for word in np.flatnonzero(np.isin(forms.codes, list(marks))).tolist():
-            if batch.ids[word] == 1 or not ITEM_NUMBER.fullmatch(forms[word]):
-                found[word] = marks[forms.codes[word]]
+            previous = "" if batch.ids[word] == 1 else found.get(word - 1, forms[word - 1])
+            if mark := self._in_place(forms[word], marks[forms.codes[word]], previous):
+                found[word] = mark
         return self._respelled(batch, found) if found else batch
+
+    def _in_place(self, form: str, stand_in: str, previous: str) -> str | None:
+        """The stand-in that suits the word before, if any does. That word is empty at the start of a sentence."""
+        if form == "*" or ITEM_NUMBER.fullmatch(form):
+            return None if previous else stand_in
+        if not _FOOTNOTE_MARK.fullmatch(form):
+            return stand_in
+        if previous in (",", ";", ":", "，"):
+            return previous
+        if not previous[-1:].isalnum():
+            return stand_in
+        # After a short word it is a power, as in "m²", or a citation that is part of the sentence, as in "see [1]".
+        if previous.isascii() and len(previous) <= 3:
+            return None
+        # Of all marks, a closing quote breaks up a phrase least.
+        quote = self.typography.double_quotes[1]
+        return self.typography.stand_ins.get(quote, quote)
 
     def _respelled(self, batch: Batch, forms: dict[int, str]) -> Batch:
         """With these words' forms changed, and their lemmas likewise."""

@@ -76,12 +76,13 @@ class Typography:
                 yield start, end, new
 
     def may_change(self, word: str) -> bool:
-        return word in self.marks or self._foreign.search(word) is not None
+        return word in self.marks or "\xa0" in word or self._foreign.search(word) is not None
 
     def fold_word(self, word: str) -> str:
         """A word that is already cut out. Whether a lone straight quote opens or closes is left to `fold_quotes`."""
         if word in self.marks:
             return self.marks[word]
+        word = word.replace("\xa0", " ")
         if word not in DOUBLE_QUOTES and word not in SINGLE_QUOTES:
             # At the edge of a word, as in "'s", the mark is an apostrophe too.
             word = self._foreign_apostrophe.sub(self.apostrophe, word) if any(map(str.isalpha, word)) else word
@@ -109,7 +110,8 @@ class Typography:
                 continue
             open_quote = ""
             for place in places:
-                opens = _opens_among_words(words, place, open_quote)
+                is_possessive = quotes is SINGLE_QUOTES and places == [place] and words[place] == "'" and place > 0
+                opens = not is_possessive and _opens_among_words(words, place, open_quote)
                 open_quote = words[place] if opens else ""
                 yield place, self._quote(words[place], opens)
 
@@ -119,7 +121,7 @@ class Typography:
         return mark in DOUBLE_QUOTES
 
     def _quote(self, mark: str, opens: bool) -> str:
-        if mark in self.kept or (mark in (self.apostrophe, *self.single_quotes) and self.apostrophe == mark):
+        if mark in self.kept or mark == self.apostrophe:
             return mark
         opening, closing = self.double_quotes if mark in DOUBLE_QUOTES else self.single_quotes
         return opening if opens else closing
@@ -137,8 +139,6 @@ class Typography:
             return self.marks[mark]
         if mark in LIGATURES:
             return LIGATURES[mark].upper() if mark.isupper() and not after.islower() else LIGATURES[mark]
-        if mark.isspace():
-            return " "
         plain = unicodedata.normalize("NFKC", mark)
         return mark if " " in plain else plain
 
@@ -176,6 +176,7 @@ class Typography:
             rf"(?<=[{single}{COMPATIBLE}])(?<![{kept}\0])[\uff9e\uff9f]?",
         ]
         if self.double_quotes[0] == "``":
+            # Neither half of such a quote is a mark of its own.
             rests[-1] = f"(?<!``|'')(?!(?<=`)`|(?<=')'){rests[-1]}"
         return re.compile(f"[{firsts}{INVISIBLE}{COMPATIBLE}](?:{'|'.join(rests)})")
 

@@ -8,18 +8,18 @@ import numpy as np
 from nversion.arrays import Mask
 from nversion.text import _spans
 from nversion.text._spans import code_points
-from nversion.text.normalize.letter_case import Truecaser, has_one_case
+from nversion.text.normalize.letter_case import Truecaser
 from nversion.text.spelling_features import HAS_UPPER, Rows
 from nversion.text.tokenize.pieces import CLOSING, LETTER, OPENING, QUOTE, STOP, Spans
 
 _WORDS = re.compile(r"([^\W\d_]+)")
 
 
-def caseless_paragraphs(pieces: Spans) -> Mask:
+def caseless_paragraphs(pieces: Spans, truecaser: Truecaser) -> Mask:
     """Which paragraphs are all in capitals or all in lower case."""
     starts = pieces.starts[pieces.bounds[:-1]]
     ends = pieces.ends[pieces.bounds[1:] - 1]
-    return has_one_case(_spans.letter_cases(pieces.codes, starts, ends))
+    return truecaser.lacks_case(_spans.letter_cases(pieces.codes, starts, ends))
 
 
 def with_likely_capitals(pieces: Spans, paragraphs: Mask, truecaser: Truecaser) -> Spans:

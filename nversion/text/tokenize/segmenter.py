@@ -123,7 +123,7 @@ def _classified(tokenizer: "Tokenizer", pieces: Spans, constraints: Constraints,
     if options.token_lists:
         constraints.add_lists(typed, options.token_lists, normalizer.typography)
     caseless = None
-    if normalizer.truecaser is not None and (paragraphs := caseless_paragraphs(pieces)).any():
+    if normalizer.truecaser is not None and (paragraphs := caseless_paragraphs(pieces, normalizer.truecaser)).any():
         caseless = paragraphs
         pieces = with_likely_capitals(pieces, caseless, normalizer.truecaser)
     constraints.add_rules(pieces, typed, tokenizer.counts, normalizer.typography)

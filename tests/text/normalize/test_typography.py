@@ -86,6 +86,11 @@ def test_marks_that_the_treebank_lacks_are_punctuation_with_their_own_lemma():
     assert marks == [("•", "PUNCT"), ("...", "PUNCT"), ("[2]", "PUNCT")]
 
 
+def test_a_power_is_no_footnote_mark():
+    read = model_of()._trained.tag(Batch.of([[["5"], ["m"], ["²"], ["remained"], ["²"], [","], ["[1]"]]]))
+    assert read.form.strings() == ["5", "m", "²", "remained", '"', ",", ","]
+
+
 def test_the_number_of_an_item_is_punctuation_to_a_treebank_without_lists():
     first, second = model_of(PORTUGUESE).parse("1. Ela saiu.\n(2) O homem saiu.")
     assert [(each[0]["lemma"], each[0]["upos"]) for each in (first, second)] == [("1.", "PUNCT"), ("(2)", "PUNCT")]

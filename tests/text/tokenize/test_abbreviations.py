@@ -2,6 +2,7 @@
 
 import pytest
 
+import nversion
 from nversion.errors import NVersionError
 from tests import toys
 from tests.text.languages import column, model_of
@@ -57,6 +58,13 @@ def test_a_pattern_file_lists_abbreviations_and_tokens():
 def test_a_listed_token_is_not_found_inside_a_word():
     (sentence,) = model_of().parse("We like ABC++ now.", patterns=toys.file_of(LISTS))
     assert "C++" not in [word["form"] for word in sentence.words]
+
+
+def test_training_stores_the_lists(tmp_path):
+    toys.train(toys.ALONE, toys.first(toys.SAMPLE, 40), text=True, patterns=toys.file_of(LISTS)).save(
+        tmp_path / "model"
+    )
+    assert column(nversion.load(tmp_path / "model"), "Oberst. She doesn't like C++") == ["Oberst. She doesn't like C++"]
 
 
 @pytest.mark.parametrize(
