@@ -18,7 +18,7 @@ def report(
     scoring: ScoringFlags,
     reading: ReadFlags,
 ) -> None:
-    """Write a page that shows where parsers fail. It also shows whether the specialists helped."""
+    """Write a page that shows where parsers fail. It also shows whether rules and specialists helped."""
     from nversion.formats.output import writing
     from nversion.formats.reader import ReadOptions
     from nversion.report.page import page

@@ -19,12 +19,12 @@ def show(
         typer.Option("--sentence", "-s", help="Only these: numbers such as 3,7-9, or a sent_id. May be repeated."),
     ] = None,
     word: Annotated[str | None, typer.Option(help="Only sentences with this word, in any case.")] = None,
-    routed: Annotated[bool, typer.Option("--routed", help="Only sentences with a routed word.")] = False,
+    routed: Annotated[bool, typer.Option("--routed", help="Only sentences with a word that a rule acted on.")] = False,
     limit: Annotated[int | None, typer.Option("--limit", "-n", min=1, help="Stop after this many sentences.")] = None,
     *,
     reading: ReadFlags,
 ) -> None:
-    """Draw trees, with the routed words of `parse --explain` marked."""
+    """Draw trees, with the marks of `parse --explain` beside the words that rules acted on."""
     from itertools import islice
 
     from nversion.formats.output import writing

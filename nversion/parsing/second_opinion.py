@@ -11,8 +11,8 @@ from nversion.arrays import Ints
 from nversion.corpus.trees import Trees
 from nversion.model.trained import TrainedModel
 from nversion.parsers.arc_scores import ArcScores
+from nversion.routing.alternatives import SecondOpinion
 from nversion.routing.context import ParseContext
-from nversion.routing.forbidding import SecondOpinion
 from nversion.specialize._candidates import candidates
 from nversion.specialize.arbiter import Arbiter
 

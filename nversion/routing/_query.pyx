@@ -6,6 +6,7 @@ None for all. The words that are passed in belong to the batch, and the heads to
 
 import numpy as np
 
+from libc.math cimport INFINITY
 from libc.stdlib cimport abs, free
 
 from nversion.parsers.decoders._spanning cimport zeroed
@@ -163,21 +164,34 @@ cdef class Query:
         self.gather(0, self.forest.open_at(word), True, set(), found)
         return found
 
-    def ended_by(self, int word, const int[::1] words, const int[::1] heads, int n_labels):
-        """For each arc in the word's sentence and each label, whether the match at the word would be gone with it."""
-        result = np.zeros((words.shape[0], n_labels), np.bool_)
-        cdef unsigned char[:, ::1] ends = result
-        cdef int i, label, moved, old_head, old_label, position = self.forest.open_at(word)
-        for i in range(words.shape[0]):
-            moved = words[i] - self.forest.before
-            old_head, old_label = self.forest.heads[moved], self.forest.labels[moved]
-            if heads[i] > 0 and self.forest.is_below(heads[i], moved):
-                continue
-            for label in range(n_labels):
-                self.forest.put(moved, heads[i], label)
-                ends[i, label] = not self.holds(0, position)
-            self.forest.put(moved, old_head, old_label)
-        return result
+    def cheapest_change(self, int word, const int[::1] words, const int[::1] heads, float[:, ::1] costs, bint ending):
+        """The row and label of the lowest finite cost whose change ends the match at the word, or else None.
+
+        Each row is an arc in the word's sentence. With `ending` false, the change must leave the match. The costs of
+        changes that are found not to qualify become infinite.
+        """
+        cdef int arc, label, best_arc = -1, best_label = -1, position = self.forest.open_at(word)
+        cdef float best = INFINITY
+        for arc in range(words.shape[0]):
+            for label in range(costs.shape[1]):
+                if costs[arc, label] >= best:
+                    continue
+                if self.qualifies(position, words[arc] - self.forest.before, heads[arc], label, ending):
+                    best, best_arc, best_label = costs[arc, label], arc, label
+                else:
+                    costs[arc, label] = INFINITY
+        return None if best_arc < 0 else (best_arc, best_label)
+
+    cdef bint qualifies(self, int word, int moved, int head, int label, bint ending) noexcept nogil:
+        """A new root moves the old one too, so it is left to the caller to try."""
+        cdef int old_head = self.forest.heads[moved], old_label = self.forest.labels[moved]
+        cdef bint ends
+        if head != old_head and (head == 0 or self.forest.is_below(head, moved)):
+            return head == 0
+        self.forest.put(moved, head, label)
+        ends = not self.holds(0, word)
+        self.forest.put(moved, old_head, old_label)
+        return ends == ending
 
 
 def count_matches(list queries, int word, int ignored=-1):

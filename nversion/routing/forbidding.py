@@ -5,23 +5,21 @@ matches one by one, in the order of the rules. The first round tries the likelie
 new match. Later ones look further, and let a rule have its way at the cost of later rules.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from operator import gt
 from typing import NamedTuple
 
 import numpy as np
 
 from nversion.arrays import Floats, Ints, Mask
 from nversion.corpus.column import Column
-from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees
-from nversion.parsers.arc_scores import ArcScores
-from nversion.routing._query import count_matches
+from nversion.routing._query import Query, count_matches
+from nversion.routing.alternatives import LAST_RESORT, Alternatives, ChangeScorer, SecondOpinion
 from nversion.routing.context import ParseContext
 from nversion.routing.matching import Matcher
-from nversion.routing.reparsing import Reparser, in_known_labels
+from nversion.routing.reparsing import Reparser
 from nversion.routing.rules import Rule
 from nversion.routing.statements import UNSTATED, Statements
 
@@ -33,12 +31,6 @@ MAX_WORK = 100_000
 
 # How far above the words beside a phrase, and how far to each side of a word, its heads are sought.
 _NEAR, _FAR = (2, 0), (50, 10)
-# What it costs to undo a later rule's statement, or to move the root: more than any other change.
-_LAST_RESORT = 1000.0
-
-
-# Scores to add to the parser's, given the context, the tree as it now is, and pairs of words and heads.
-SecondOpinion = Callable[[ParseContext, Trees, Ints, Ints], ArcScores]
 
 
 class Owners(NamedTuple):
@@ -78,7 +70,7 @@ def enforce(
     batch = context.batch
     names = tuple(dict.fromkeys(reparser.scheme.names + trees.names))
     matcher = Matcher(ParseContext(batch, trees.renamed(names)), misc)
-    editor = _Editor(matcher, rules, owners, reparser.scheme, partial(_score_arcs, context, reparser, second_opinion))
+    editor = _Editor(matcher, rules, owners, ChangeScorer(context, reparser, second_opinion))
     active = np.ones(batch.n_sentences, np.bool_)
     matches = editor.all_matches()
     for turn in range(MAX_ROUNDS):
@@ -99,22 +91,6 @@ def enforce(
     return Enforced(replace(editor.tree, margins=trees.margins), editor.rule_of, unmet, editor.undone + blocked)
 
 
-def _score_arcs(
-    context: ParseContext, reparser: Reparser, second: SecondOpinion | None, tree: Trees, words: Ints, heads: Ints
-) -> ArcScores:
-    """Only the sentences of these words are looked at."""
-    sentences = context.batch.sentences_with(words)
-    inside = context.batch.words_of(sentences)
-    part = context.select(sentences)
-    tree = in_known_labels(tree.take(inside), reparser.scheme)
-    places = np.searchsorted(inside, words).astype(np.int32)
-    scores = reparser.score_arcs(part.batch, tree, places, heads)
-    if second is None:
-        return scores
-    more = second(part, tree, places, heads)
-    return ArcScores(scores.heads + more.heads, scores.labels + more.labels)
-
-
 class _Match(NamedTuple):
     """The place of a rule among the editor's queries, and the word that it matches at."""
 
@@ -122,15 +98,10 @@ class _Match(NamedTuple):
     word: int
 
 
-class _Options(NamedTuple):
-    """Arcs that words could have, and a row for each with what each label there would cost against the word's arc."""
-
-    words: Ints
-    heads: Ints
-    costs: Floats
-
-    def take(self, arcs: Mask | list[int]) -> "_Options":
-        return _Options(self.words[arcs], self.heads[arcs], self.costs[arcs])
+class _Arc(NamedTuple):
+    word: int
+    head: int
+    label: int
 
 
 class _Editor:
@@ -141,8 +112,7 @@ class _Editor:
         matcher: Matcher,
         rules: Mapping[int, Rule],
         owners: Owners,
-        scheme: Scheme,
-        score_arcs: Callable[[Trees, Ints, Ints], ArcScores],
+        scorer: ChangeScorer,
     ) -> None:
         self.batch = matcher.batch
         self.forest = matcher.forest
@@ -150,8 +120,9 @@ class _Editor:
         self.indices = [index for index, rule in rules.items() if matcher.may_match(rule.trigger)]
         self.queries = [matcher.query(rules[index]) for index in self.indices]
         self.owners = owners
-        self.scheme = scheme
-        self.score_arcs = score_arcs
+        self._has_statements = self.batch.sentences_with(np.minimum(*owners) != UNSTATED)
+        self.scheme = scorer.reparser.scheme
+        self.scorer = scorer
         self.rule_of = np.full(self.batch.n_words, UNSTATED, np.int32)
         self.undone = 0
         # The words whose scores are out of date, because they have changed in this round.
@@ -198,82 +169,56 @@ class _Editor:
         start, end = self.batch.offsets[sentence : sentence + 2]
         return set((start + np.flatnonzero(self.tree.heads[start:end] == self.batch.ids[word])).tolist())
 
-    def _options(self, involved: set[int], is_first: bool) -> _Options:
-        scheme = self.scheme
+    def _options(self, involved: set[int], is_first: bool) -> Alternatives:
+        """The first round moves no root."""
         words, heads = self.forest.heads_near(np.array(sorted(involved), np.int32), *(_NEAR if is_first else _FAR))
-        if is_first:
-            stay_level = (heads > 0) | (self.tree.heads[words] == 0)
-            words, heads = words[stay_level], heads[stay_level]
-        costs = np.full((len(words), len(self.tree.names)), np.inf, np.float32)
-        if not len(words):
-            return _Options(words, heads, costs)
-        scores = self.score_arcs(self.tree, words, heads)
-        shortfalls = scores.labels.max(axis=1, keepdims=True) - scores.labels
-        # A label that the model lacks can stay, at the cost of its main type or at none.
-        own = self.tree.take(words)
-        stand_ins = in_known_labels(own, scheme).labels
-        arcs = np.arange(len(words))
-        own_shortfalls = np.where(stand_ins < 0, 0, shortfalls[arcs, stand_ins])
-        costs[:, : len(scheme.names)] = np.where(scheme.allowed[np.sign(heads)], shortfalls, np.inf)
-        same_level = np.sign(heads) == np.sign(own.heads)
-        costs[arcs[same_level], own.labels[same_level]] = own_shortfalls[same_level]
-        # Each word's present arc is the first of its arcs.
-        present = np.searchsorted(words, words)
-        costs += (scores.heads[present] - scores.heads - own_shortfalls[present] + _LAST_RESORT * ~same_level)[:, None]
-        costs[present, own.labels] = np.inf
-        return _Options(words, heads, costs)
+        offered = (heads > 0) | (self.tree.heads[words] == 0) | (not is_first)
+        return self.scorer.alternatives(self.tree, words[offered], heads[offered])
 
-    def _end(self, match: _Match, options: _Options, is_first: bool) -> bool:
+    def _end(self, match: _Match, options: Alternatives, is_first: bool) -> bool:
         """Make the cheapest change that ends the match, or failing that one that takes a word out of it."""
         query = self.queries[match.query]
         costs = self._with_statements(options, self.indices[match.query])
-        ends = query.ended_by(match.word, options.words, options.heads, costs.shape[1])
-        # A new root moves the old one too, so only a trial can tell.
-        ends[options.heads < np.sign(self.tree.heads[options.words])] = True
         before = count_matches(self.queries, match.word)
-        ending = np.where(ends, costs, np.inf)
-        if is_first:
-            ending[ending >= _LAST_RESORT / 2] = np.inf
-        # Each way has its changes, and how many of the first rules must gain no match by them.
-        ways = [(ending, len(before))]
-        if not is_first:
-            ways += [(ending, match.query + 1), (np.where(ends, np.inf, costs), len(before))]
-        for way_costs, n_guarded in ways:
-            for arc, label in _cheapest(way_costs, options.words):
-                word = int(options.words[arc])
-                old_arcs = self._attach(word, int(options.heads[arc]), label)
-                if old_arcs and self._is_better(match, old_arcs, before[:n_guarded], way_costs is ending):
+        # Whether a change must end the match, and how many of the first rules must gain no match by it.
+        ways = [(True, len(before)), (True, match.query + 1), (False, len(before))]
+        for ending, n_guarded in ways[:1] if is_first else ways:
+            for arc, label in _cheapest(query, match.word, options._replace(costs=costs.copy()), ending):
+                if is_first and costs[arc, label] > LAST_RESORT / 2:
+                    break
+                old_arcs = self._attach(int(options.words[arc]), int(options.heads[arc]), label)
+                if old_arcs and self._is_better(match, old_arcs, before[:n_guarded], ending):
                     self._accept(match, old_arcs)
                     return True
                 for old_arc in old_arcs:
                     self.forest.attach(*old_arc)
         return False
 
-    def _with_statements(self, options: _Options, rule: int) -> Floats:
+    def _with_statements(self, options: Alternatives, rule: int) -> Floats:
         """The costs, where what an earlier rule stated cannot change, and what a later one stated hardly."""
+        if not self._has_statements[self.batch.sentence_of[options.words[0]]]:
+            return options.costs
         words = options.words
         head_owners = self.owners.heads[words]
         label_owners = self.owners.labels[words]
-        if min(head_owners.min(), label_owners.min()) == UNSTATED and options.heads.all():
-            return options.costs
         for arc in np.flatnonzero((options.heads == 0) & (self.tree.heads[words] != 0)):
             root = self._root_above(words[arc])
             head_owners[arc] = min(head_owners[arc], self.owners.heads[root], self.owners.labels[root])
 
         def price(owners: Ints) -> Floats:
-            return np.select([owners < rule, owners < UNSTATED], [np.inf, _LAST_RESORT], 0).astype(np.float32)
+            return np.select([owners < rule, owners < UNSTATED], [np.inf, LAST_RESORT], 0).astype(np.float32)
 
         moves = options.heads != self.tree.heads[words]
         relabels = np.arange(options.costs.shape[1]) != self.tree.labels[words, None]
-        head_prices = np.where(moves, price(head_owners), 0)
-        return options.costs + head_prices[:, None] + np.where(relabels, price(label_owners)[:, None], 0)
+        head_prices = np.where(moves, price(head_owners), np.float32(0))
+        return options.costs + head_prices[:, None] + np.where(relabels, price(label_owners)[:, None], np.float32(0))
 
     def _root_above(self, word: int) -> int:
         while self.tree.heads[word] > 0:
             word += int(self.tree.heads[word] - self.batch.ids[word])
         return word
 
-    def _attach(self, word: int, head: int, label: int) -> list["_Arc"]:
+    def _attach(self, word: int, head: int, label: int) -> list[_Arc]:
         """Returns the arcs that were replaced, in the order in which to put them back. There are none for a cycle.
 
         A new root takes the old one as a dependent, whose label is chosen when the round is over.
@@ -288,17 +233,17 @@ class _Editor:
         self.forest.attach(root, self.batch.ids[word], old.label)
         return [old_root, old]
 
-    def _is_better(self, match: _Match, old_arcs: list["_Arc"], before: list[int], must_end: bool) -> bool:
+    def _is_better(self, match: _Match, old_arcs: list[_Arc], before: list[int], must_end: bool) -> bool:
         query = self.queries[match.query]
         old_root = old_arcs[0].word if len(old_arcs) > 1 else -1
         after = count_matches(self.queries[: len(before)], match.word, old_root)
-        if any(now > then for now, then in zip(after, before, strict=True)):
+        if any(map(gt, after, before)):
             return False
         if not query.matches_at(match.word):
             return after[match.query] < before[match.query]
         return not must_end and old_arcs[-1].word not in query.involved(match.word)
 
-    def _accept(self, match: _Match, old_arcs: list["_Arc"]) -> None:
+    def _accept(self, match: _Match, old_arcs: list[_Arc]) -> None:
         for word, head, label in old_arcs:
             self._changed.add(word)
             self.rule_of[word] = self.indices[match.query]
@@ -311,27 +256,21 @@ class _Editor:
         words = np.array(sorted({word for word in self._old_roots if self.tree.heads[word] > 0}), np.int32)
         if len(words):
             heads = self.tree.heads[words]
-            scores = np.where(self.scheme.allowed[1], self.score_arcs(self.tree, words, heads).labels, -np.inf)
+            scores = np.where(self.scheme.allowed[1], self.scorer.score_arcs(self.tree, words, heads).labels, -np.inf)
             for word, head, label in zip(words, heads, scores.argmax(axis=1), strict=True):
                 self.forest.attach(word, head, label)
 
 
-class _Arc(NamedTuple):
-    word: int
-    head: int
-    label: int
-
-
-def _cheapest(costs: Floats, words: Ints) -> Iterator[tuple[int, int]]:
-    """The rows and columns of the lowest finite costs, in order. No one of the rows' `words` can use up the tries."""
-    costs = costs.copy()
-    tries: Counter[int] = Counter()
+def _cheapest(query: Query, word: int, options: Alternatives, ending: bool) -> Iterator[tuple[int, int]]:
+    """The arcs and labels that end the match at the word, or that do not, cheapest first. The costs are used up."""
+    tries: dict[int, int] = {}
     for _ in range(MAX_TRIES):
-        row, column = divmod(int(costs.argmin()), costs.shape[1])
-        if costs[row, column] == np.inf:
+        change = query.cheapest_change(word, *options, ending)
+        if change is None:
             return
-        yield row, column
-        costs[row, column] = np.inf
-        tries[words[row]] += 1
-        if tries[words[row]] == MAX_TRIES_OF_WORD:
-            costs[words == words[row]] = np.inf
+        yield change
+        options.costs[change] = np.inf
+        moved = options.words[change[0]]
+        tries[moved] = tries.get(moved, 0) + 1
+        if tries[moved] == MAX_TRIES_OF_WORD:
+            options.costs[options.words == moved] = np.inf

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -161,14 +162,14 @@ class Matcher:
 
 
 def _lookup(column: Column, ignore_case: bool) -> _Lookup:
-    numbers: dict[str, int] = {}
-    keys = map(matching_key if ignore_case else composed, column.values)
-    return _Lookup(column, numbers, np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int32))
+    keys = list(map(matching_key if ignore_case else composed, column.values))
+    numbers = dict(zip(dict.fromkeys(keys), count()))
+    return _Lookup(column, numbers, np.fromiter(map(numbers.__getitem__, keys), np.int32, len(keys)))
 
 
 def _external_tags(upos: Column, feats: Column) -> Column:
     """Each word's ExtPos if it has that feature, and otherwise its UPOS."""
-    external = feats.map(lambda value: found[1] if (found := _EXTPOS.search(value)) else "")
+    external = feats.map(lambda value: found[1] if "ExtPos" in value and (found := _EXTPOS.search(value)) else "")
     codes = np.where(external.where(bool), external.codes + len(upos.values), upos.codes)
     return Column(codes, [*upos.values, *external.values])
 
@@ -179,7 +180,8 @@ def _passing_values(test: Test, lookup: _Lookup) -> Mask:
     for literal in test.literals:
         if test.column in ("feats", "misc"):
             wanted = set(literal.split("|"))
-            passing |= [wanted.issubset(key.split("|")) for key in lookup.numbers]
+            some = max(wanted, key=len)
+            passing |= [some in key and wanted.issubset(key.split("|")) for key in lookup.numbers]
         elif literal in lookup.numbers:
             passing[lookup.numbers[literal]] = True
     passing = passing.take(lookup.number_of_value)

@@ -1,6 +1,7 @@
 """Rules that state an answer, from the pattern file to the output."""
 
 import random
+import re
 import warnings
 from dataclasses import replace
 
@@ -163,6 +164,20 @@ def test_marks_say_which_rule_acted_and_what_was_there_without_it():
     assert marks[4:6] == [{"Rule": "up", "By": "reparse", "Was": "6:case"}, {"Rule": "up", "By": "set", "Was": "2:obl"}]
     marks = notes(parsed(general(), FORKS, patterns=rules(NO_OBL), explain=True))
     assert [mark for mark in marks if mark] == [{"Rule": "no-obl", "By": "forbid", "Was": "2:obl"}]
+
+
+def test_show_evaluate_and_report_read_the_marks(run, tmp_path):
+    output = file_of(
+        parsed(toys.meal_model(), specialists=False, patterns=rules(TOOL, NO_OBL.replace("obl", "det")), explain=True),
+        "out.conllu",
+    )
+    gold = file_of(NEW_MEALS, "gold.conllu")
+    drawn = run("show", output, "--routed")[1]
+    assert "rule tool, by set, was " in drawn
+    assert "rule no-det, by forbid, was 4:det" in drawn
+    assert re.search(r"no-det +60 +0 +60", run("evaluate", gold, output)[1])
+    assert run("report", gold, output, "-o", tmp_path / "page.html")[0] == 0
+    assert "rule no-det, by forbid" in (tmp_path / "page.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("rule", [TOOL, TOOL.replace("form", 'deprel = "nmod", form'), NO_OBL.replace("obl", "nmod")])
