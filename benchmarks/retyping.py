@@ -30,7 +30,7 @@ def substitution(*pairs):
 
 
 def quotes(opening, closing):
-    return substitution((r'[«“]|(?<![^\s(\[])"(?=\S)', "\0"), ('[»”"]', closing), ("\0", opening))
+    return substitution(("„([^„“]*)“", "\0\\1”"), (r'[«“]|(?<![^\s(\[])"(?=\S)', "\0"), ('[»”"]', closing), ("\0", opening))
 
 
 TYPOGRAPHY = {

@@ -89,7 +89,7 @@ class Normalizer:
         marks = {code: mark for code in _unusual(forms) if (mark := self._stand_in(forms.values[code]))}
         if not marks:
             return batch
-        found = {}
+        found: dict[int, str] = {}
         for word in np.flatnonzero(np.isin(forms.codes, list(marks))).tolist():
             previous = "" if batch.ids[word] == 1 else found.get(word - 1, forms[word - 1])
             if mark := self._in_place(forms[word], marks[forms.codes[word]], previous):
