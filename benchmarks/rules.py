@@ -48,7 +48,6 @@ def syntax_errors(path: Path) -> int:
     report = subprocess.run(command, capture_output=True, text=True, check=False).stderr
     if "*** PASSED" not in report and "*** FAILED" not in report:
         sys.exit(f"the validator did not finish:\n{report[-1000:]}")
-    kept(f"{path.stem}.validation").write_text(report, "utf-8")
     return report.count("[L3 SYNTAX ")
 
 
@@ -62,8 +61,8 @@ def validity() -> None:
         before = parse(model, text, f"{treebank}.plain.conllu", "--text")
         after = parse(model, text, f"{treebank}.valid.conllu", "--text", "--patterns", "ud-valid")
         scores = (nversion.evaluate(path_of(treebank, part), output).las for output in (before, after))
-        rows.append([treebank, syntax_errors(before), syntax_errors(after), *scores])
-    print_table(["treebank", "errors", "with `ud-valid`", "LAS", "with `ud-valid`"], rows)
+        rows.append([treebank, *map(syntax_errors, (before, after, path_of(treebank, part))), *scores])
+    print_table(["treebank", "errors", "with `ud-valid`", "in gold", "LAS", "with `ud-valid`"], rows)
 
 
 def words_in(path: Path) -> int:
@@ -77,27 +76,27 @@ def speeds(n_words: int, *commands) -> list[int]:
 
 
 def speed() -> None:
-    model = trained("en_ewt", "fast", text=True)
-    tagged = kept("en_ewt-test.conllu")
-    run(*NVERSION, "convert", path_of("en_ewt", "test"), "-o", tagged)
-    inputs = {
-        "tagged words": [repeated(tagged, 20)],
-        "plain text": [repeated(running_text("en_ewt", "test"), 20), "--text"],
-    }
     rows = []
-    for name, arguments in inputs.items():
-        command = ["parse", model, *arguments, "--jobs", 1]
-        plain, valid = speeds(20 * words_in(tagged), command, [*command, "--patterns", "ud-valid"])
-        rows.append([name, plain, valid, valid / plain])
-    print_table(["`fast` from", "words a CPU second", "with `ud-valid`", "ratio"], rows)
+    for treebank, times in ("en_ewt", 20), ("la_perseus", 40):
+        test = path_of(treebank, "test")
+        inputs = {
+            "tagged words": [repeated(test, times)],
+            "text": [repeated(running_text(treebank, "test"), times), "--text"],
+        }
+        for name, arguments in inputs.items():
+            command = ["parse", trained(treebank, "fast", text=True), *arguments, "--jobs", 1]
+            plain, valid = speeds(times * words_in(test), command, [*command, "--patterns", "ud-valid"])
+            rows.append([treebank, name, plain, valid, valid / plain])
+    print_table(["treebank", "from", "words a CPU second", "with `ud-valid`", "ratio"], rows)
 
     kept("query.toml").write_text(QUERY, "utf-8")
-    corpus = repeated(tagged, 200)
+    test = path_of("en_ewt", "test")
+    corpus = repeated(test, 200)
     searches = {"one query": kept("query.toml"), "`ud-valid`": "ud-valid"}
     rows = []
     for name, patterns in searches.items():
         commands = (["patterns", "match", patterns, corpus, "--to", to] for to in ("jsonl", "csv", "conllu"))
-        rows.append([name, *speeds(200 * words_in(tagged), *commands)])
+        rows.append([name, *speeds(200 * words_in(test), *commands)])
     print_table(["search, words a CPU second", "jsonl", "csv", "conllu"], rows)
 
 

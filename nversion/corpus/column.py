@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nversion.arrays import Indices, Ints, Mask
 
-T = TypeVar("T", bound=np.generic)
+T = TypeVar("T")
 
 BLANK = "_"
 
@@ -20,7 +19,7 @@ class Column:
 
     codes: Ints
     values: Sequence[str]
-    _derived: dict[object, NDArray[Any]] = field(default_factory=dict, repr=False)
+    _derived: dict[object, Any] = field(default_factory=dict, repr=False)
 
     @staticmethod
     def of(strings: Iterable[str]) -> "Column":
@@ -51,7 +50,7 @@ class Column:
     def take(self, words: Indices | Mask | slice) -> "Column":
         return Column(self.codes[words], self.values, self._derived)
 
-    def per_value(self, function: Callable[[Sequence[str]], NDArray[T]]) -> NDArray[T]:
+    def per_value(self, function: Callable[[Sequence[str]], T]) -> T:
         """`function(values)`, computed once for this column and all that are taken from it."""
         if function not in self._derived:
             self._derived[function] = function(self.values)

@@ -183,7 +183,8 @@ class _Editor:
         # Whether a change must end the match, and how many of the first rules must gain no match by it.
         ways = [(True, len(before)), (True, match.query + 1), (False, len(before))]
         for ending, n_guarded in ways[:1] if is_first else ways:
-            for arc, label in _cheapest(query, match.word, options._replace(costs=costs.copy()), ending):
+            untried = options._replace(costs=costs.copy())
+            for arc, label in _cheapest(query, match.word, untried, self.tree.labels, ending):
                 if is_first and costs[arc, label] > LAST_RESORT / 2:
                     break
                 old_arcs = self._attach(int(options.words[arc]), int(options.heads[arc]), label)
@@ -261,8 +262,11 @@ class _Editor:
                 self.forest.attach(word, head, label)
 
 
-def _cheapest(query: Query, word: int, options: Alternatives, ending: bool) -> Iterator[tuple[int, int]]:
-    """The arcs and labels that end the match at the word, or that do not, cheapest first. The costs are used up."""
+def _cheapest(query: Query, word: int, options: Alternatives, labels: Ints, ending: bool) -> Iterator[tuple[int, int]]:
+    """The arcs and labels that end the match at the word, or that do not, cheapest first. The costs are used up.
+
+    A word that has had its tries is only offered other heads, with the one of `labels` that it has.
+    """
     tries: dict[int, int] = {}
     for _ in range(MAX_TRIES):
         change = query.cheapest_change(word, *options, ending)
@@ -273,4 +277,5 @@ def _cheapest(query: Query, word: int, options: Alternatives, ending: bool) -> I
         moved = options.words[change[0]]
         tries[moved] = tries.get(moved, 0) + 1
         if tries[moved] == MAX_TRIES_OF_WORD:
-            options.costs[options.words == moved] = np.inf
+            other_labels = np.arange(options.costs.shape[1]) != labels[moved]
+            options.costs[np.ix_(options.words == moved, other_labels)] = np.inf

@@ -162,9 +162,20 @@ class Matcher:
 
 
 def _lookup(column: Column, ignore_case: bool) -> _Lookup:
-    keys = list(map(matching_key if ignore_case else composed, column.values))
+    return _Lookup(column, *column.per_value(_number_matching_keys if ignore_case else _number_composed))
+
+
+def _number_matching_keys(values: Sequence[str]) -> tuple[dict[str, int], Ints]:
+    return _number(list(map(matching_key, values)))
+
+
+def _number_composed(values: Sequence[str]) -> tuple[dict[str, int], Ints]:
+    return _number(list(map(composed, values)))
+
+
+def _number(keys: list[str]) -> tuple[dict[str, int], Ints]:
     numbers = dict(zip(dict.fromkeys(keys), count()))
-    return _Lookup(column, numbers, np.fromiter(map(numbers.__getitem__, keys), np.int32, len(keys)))
+    return numbers, np.fromiter(map(numbers.__getitem__, keys), np.int32, len(keys))
 
 
 def _external_tags(upos: Column, feats: Column) -> Column:

@@ -10,7 +10,7 @@ import conllu
 import pytest
 
 import nversion
-from nversion.api.search import search
+from nversion import search
 from tests import toys
 from tests.toys import NEW_MEALS, NEW_SAMPLE, file_of, saved
 

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 
-from nversion.api.search import search
+from nversion import search
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.trees import Trees, are_trees
 from nversion.parsers.arc_scores import ArcScores
