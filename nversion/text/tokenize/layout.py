@@ -44,13 +44,15 @@ _FULL = 0.8
 _MANY_LINES = 8
 _NARROW = 60
 _LONGEST_LISTED_WORD = 40
+# A hyphen before one of these stands for a part that is left out, as in "pre- and post-war".
+_COORDINATORS = frozenset(("and", "or", "und", "oder", "en", "of", "og", "och", "eller", "ja", "és"))
 
 
 @dataclass
 class Layout:
     """The `edits` leave a blank line after each paragraph, no line break inside a word, and no footnote mark.
 
-    `word_lists` has the words of each block that has one on each line.
+    `joins` are the edits that join two lines. `word_lists` has the words of each block that has one on each line.
     """
 
     edits: list[Edit] = field(default_factory=list)
@@ -122,54 +124,75 @@ def _has_inner_stop(line: _Line) -> bool:
     return len(line.text) > 1 and any(mark in line.text for mark in "。，、")
 
 
-def _paragraph_ends(lines: Sequence[_Line], counts: WordCounts, first_is_cut: bool) -> list[bool]:
-    """Whether each line but the last ends a paragraph, a heading or an item."""
+class _Wrapping(NamedTuple):
+    """`filled` says of each line but the last whether it seems to end only because it was full.
+
+    `trusts_case` says whether a line that starts with a small letter goes on from the one before.
+    """
+
+    width: int
+    filled: list[bool]
+    trusts_case: bool
+
+
+def _wrapping(lines: Sequence[_Line], first_is_cut: bool) -> _Wrapping:
     widths = sorted(line.width for line in lines)
     width = widths[-1 - len(widths) // 20]
     # How long each line would be with the next word.
     reaches = [line.width + 1 + _first_word_length(following.text) for line, following in pairwise(lines)]
     if first_is_cut:
         reaches[0] = width + 1
-    stopped = [_is_stopped(line.text) for line in lines[:-1]]
     full = [reach > _FULL * width for reach in reaches]
     n_full = sum(full)
-    n_open = sum(is_full and not is_stopped for is_full, is_stopped in zip(full, stopped, strict=True))
+    n_open = sum(is_full and not _is_stopped(line.text) for is_full, line in zip(full, lines, strict=False))
     few = len(lines) < _MANY_LINES
     wrapped = width <= _WIDEST_WRAP and (few or (2 * n_open > n_full and 3 * n_full > len(full)))
-    counted = wrapped and n_full >= _MANY_LINES and sum(reach > width for reach in reaches) >= 0.85 * n_full
-    if counted:
+    if wrapped and n_full >= _MANY_LINES and sum(reach > width for reach in reaches) >= 0.85 * n_full:
         # The lines were wrapped by counting characters, so one with room left was ended on purpose.
-        full = [reach > width for reach in reaches]
-    lower = [line.text[0].islower() for line in lines]
-    # A small letter shows that a sentence goes on only where sentences start with capitals and lines are broken.
+        return _Wrapping(width, [reach > width for reach in reaches], trusts_case=False)
     has_capitals = not all(line.text.islower() for line in lines)
-    trusts_case = few or (has_capitals and not counted and (wrapped or 5 * sum(lower) > len(lower)))
+    often_lower = 5 * sum(line.text[0].islower() for line in lines) > len(lines)
+    trusts_case = few or (has_capitals and (wrapped or often_lower))
+    return _Wrapping(width, [wrapped and is_full for is_full in full], trusts_case)
 
+
+def _paragraph_ends(lines: Sequence[_Line], counts: WordCounts, first_is_cut: bool) -> list[bool]:
+    """Whether each line but the last ends a paragraph, a heading or an item."""
+    width, filled, trusts_case = _wrapping(lines, first_is_cut)
+    is_small = len(lines) < _MANY_LINES and width < _NARROW
     marks = [ITEM_MARK.match(line.text) for line in lines]
-    kinds = [mark and mark.lastindex for mark in marks]
-    item = kinds[0]
+    styles = [mark and _style(mark) for mark in marks]
+    item_style = styles[0]
     ends = []
     for place, (line, following) in enumerate(pairwise(lines)):
-        is_filled = wrapped and full[place]
+        stopped = _is_stopped(line.text)
         mark = marks[place + 1]
-        is_aside = mark and mark.lastindex == _DASH and is_filled and following.text[mark.end() :][:1].islower()
-        if is_aside or (line.text[-1] in "-\xad" and line.text[-2:-1].isalnum() and not mark):
+        if mark:
+            # After a full line, a dash or a number may have come first in its line by chance.
+            has_sibling = styles[place + 1] in (item_style, *styles[place + 2 : place + 3])
+            is_item = mark.lastindex == _BULLET or has_sibling or (stopped and (is_small or line.text[-1] != ":"))
+            is_aside = mark.lastindex == _DASH and following.text[mark.end() :][:1].islower()
+            is_end = not filled[place] or (is_item and not is_aside)
+        elif line.text[-1] in "-\xad" and line.text[-2:-1].isalnum():
             is_end = False
-        elif mark:
-            has_sibling = mark.lastindex in (item, *kinds[place + 2 : place + 3], _BULLET)
-            is_end = has_sibling or stopped[place] or not is_filled
-        elif (line.text[0] == "#" and kinds[place] == _BULLET) or _is_rule(line) or _is_rule(following):
+        elif (line.text[0] == "#" and marks[place]) or _is_rule(line) or _is_rule(following):
             is_end = True
-        elif lower[place + 1] and trusts_case and (is_filled or not stopped[place]):
+        elif following.text[0].islower() and trusts_case and (filled[place] or not stopped):
             is_end = False
-        elif is_filled:
-            is_end = few and width < _NARROW and not stopped[place] and _is_heading(line, following, counts)
+        elif filled[place]:
+            is_end = is_small and not stopped and _is_heading(line, following, counts)
         else:
-            is_end = stopped[place] or not (trusts_case and _is_unfinished(line, following, counts))
+            is_end = stopped or not (trusts_case and _is_unfinished(line, following, counts))
         ends.append(is_end)
         if is_end:
-            item = kinds[place + 1]
+            item_style = styles[place + 1]
     return ends
+
+
+def _style(mark: re.Match[str]) -> str:
+    """What the marks of one list have in common."""
+    text = mark[0].strip("( \t")
+    return ("0" if text[0].isdigit() else "a" if text[0].isalpha() else "") + text[-1]
 
 
 def _first_word_length(text: str) -> int:
@@ -234,10 +257,6 @@ def _start_of_join(line: _Line, following: _Line, counts: WordCounts) -> int | N
     around = line.text.rpartition(" ")[2][-12:] + following.text.partition(" ")[0][:12]
     are_words = last.isalpha() and following.text[0].isalpha()
     return line.end if any(map(is_unspaced, around)) and not are_words else None
-
-
-# A hyphen before one of these stands for a part that is left out, as in "pre- and post-war".
-_COORDINATORS = frozenset(("and", "or", "und", "oder", "en", "of", "og", "och", "eller", "ja", "és"))
 
 
 def _keeps_hyphen(first: str, second: str, counts: WordCounts) -> bool:
