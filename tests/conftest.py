@@ -61,9 +61,11 @@ def treebanks():
 
 
 @pytest.fixture
-def run(capfd):
+def run(capfd, monkeypatch):
     """Run the command line in this process. Returns the exit code, standard output and standard error."""
     from nversion.commands.app import main
+
+    monkeypatch.setattr("nversion.commands.console._SECONDS_BETWEEN_LINES", 1e9)
 
     def run(*arguments):
         capfd.readouterr()

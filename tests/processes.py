@@ -9,11 +9,13 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 PATIENCE = 120
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT), "PYTHONUNBUFFERED": "", "OPENBLAS_NUM_THREADS": "1"}
+# On a busy machine, a line of progress would turn up in standard error.
+NO_PROGRESS = "from nversion.commands import console; console._SECONDS_BETWEEN_LINES = 1e9"
 
 
 def start(*arguments, before="", environment=None, **options):
     """`before` is Python to run first."""
-    script = f"{before}\nfrom nversion.commands.app import main\nmain()"
+    script = f"{NO_PROGRESS}\n{before}\nfrom nversion.commands.app import main\nmain()"
     streams = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     command = [sys.executable, "-c", script, *map(str, arguments)]
     return subprocess.Popen(command, env=ENVIRONMENT | (environment or {}), **streams | options)

@@ -92,6 +92,11 @@ class Batch:
     def select(self, sentences: Indices | Mask) -> "Batch":
         return self.gather(self.words_of(sentences), offsets_of(self.lengths[sentences]))
 
+    def compact(self) -> "Batch":
+        """For a small part of a large batch, whose unused strings would slow every step that looks at each."""
+        columns = {name: self.column(name).compact() for name in COLUMNS}
+        return Batch(self.offsets, **columns, typed={name: column.compact() for name, column in self.typed.items()})
+
     def gather(self, words: Indices, offsets: Ints) -> "Batch":
         """The given words, grouped into sentences anew."""
         columns = {name: self.column(name).take(words) for name in COLUMNS}

@@ -50,6 +50,11 @@ class Column:
     def take(self, words: Indices | Mask | slice) -> "Column":
         return Column(self.codes[words], self.values, self._derived)
 
+    def compact(self) -> "Column":
+        """The same strings, without the unused values."""
+        used, codes = np.unique(self.codes, return_inverse=True)
+        return Column(codes.astype(np.int32), [self.values[code] for code in used.tolist()])
+
     def per_value(self, function: Callable[[Sequence[str]], T]) -> T:
         """`function(values)`, computed once for this column and all that are taken from it."""
         if function not in self._derived:

@@ -59,7 +59,7 @@ class Corrections:
         chosen[sources] = True
         words = chosen[self.source_of]
         return Corrections(
-            inputs=self.inputs.select(np.tile(chosen, self.n_views)),
+            inputs=self.inputs.select(np.tile(chosen, self.n_views)).compact(),
             gold=self.gold.take(words),
             cells={name: column.take(words) for name, column in self.cells.items()},
             places=self.places.take(words[: len(self.places)]),

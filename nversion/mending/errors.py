@@ -1,7 +1,7 @@
 """A model's errors in the corrections, and the rules that might mend a group of them."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -9,12 +9,16 @@ from typing import TypeVar
 import numpy as np
 
 from nversion.arrays import Indices, Ints, Mask
-from nversion.config import Table
+from nversion.config import Table, TomlFile
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK
 from nversion.corpus.spelling import is_punctuation, matching_key
 from nversion.mending.corrections import Corrections
+from nversion.model.trained import TrainedModel
+from nversion.parsing.job import ParseJob
 from nversion.parsing.results import ParsedBatch
+from nversion.routing.patterns import Patterns
+from nversion.routing.rules import Rule
 
 T = TypeVar("T", bound=Hashable)
 
@@ -103,6 +107,17 @@ class Errors:
     def n_sentences(self, words: Indices | Mask | list[int]) -> int:
         """How many of the corrected sentences these words are in."""
         return len(set(self.corrections.source_of[words].tolist()))
+
+
+def job_with(model: TrainedModel, rules: Sequence[Rule], confidence: bool = False) -> ParseJob:
+    """Trying rules before the model's own is much quicker than storing them in it."""
+    return ParseJob(model=model, patterns=[Patterns(TomlFile("the mend", ""), tuple(rules), {})], confidence=confidence)
+
+
+def find_errors(model: TrainedModel, corrections: Corrections, rules: Sequence[Rule] = ()) -> Errors:
+    """With `rules`, the errors serve only to be counted, and have no confidences."""
+    job = job_with(model, rules, confidence=not rules and model.confidence_model is not None)
+    return Errors(corrections, job.parse_batch(corrections.inputs))
 
 
 def majority(values: Iterable[T], least_share: float) -> T | None:

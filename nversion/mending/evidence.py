@@ -8,9 +8,9 @@ import numpy as np
 
 from nversion.arrays import Mask
 from nversion.errors import warn
-from nversion.mending.errors import Errors
+from nversion.mending.errors import Errors, find_errors
 from nversion.mending.guard import Guard
-from nversion.mending.rule_search import FoundRule, find_errors, rule_for, with_rules
+from nversion.mending.rule_search import FoundRule, rule_for
 from nversion.model.mends import Evidence, Mend
 from nversion.model.trained import TrainedModel
 from nversion.routing.rules import Rule
@@ -47,7 +47,7 @@ def compare(before: Errors, after: Errors, words: Mask | None = None, of_tags: b
 
 def report_rule(found: FoundRule) -> Measured:
     errors, name = found.errors, found.rule.name
-    after = find_errors(with_rules(found.model, [found.rule]), errors.corrections)
+    after = find_errors(found.model, errors.corrections, [found.rule])
     evidence, fixed = compare(errors, after, found.support.stated)
     evidence = _leave_each_out(found, evidence)
     _tell_disagreements(found)
@@ -74,7 +74,7 @@ def _leave_each_out(found: FoundRule, evidence: Evidence) -> Evidence:
         own = left_out.in_any_view(found.support.stated[in_them])
         n_words += count(own)
         right_before += count(own & ~left_out.in_any_view(found.errors.wrong[in_them]))
-        right += count(own & ~left_out.in_any_view(find_errors(with_rules(found.model, rules[text]), left_out).wrong))
+        right += count(own & ~left_out.in_any_view(find_errors(found.model, left_out, rules[text]).wrong))
     return replace(evidence, left_out_words=n_words, left_out_before=right_before, left_out_right=right)
 
 
@@ -96,7 +96,7 @@ def report_lone_rules(name: str, found: Sequence[FoundRule]) -> Measured:
     """With one example each, nothing can be left out."""
     rules = [each.rule for each in found]
     errors = found[0].errors
-    after = find_errors(with_rules(found[0].model, rules), errors.corrections)
+    after = find_errors(found[0].model, errors.corrections, rules)
     evidence, fixed = compare(errors, after, np.any([each.support.stated for each in found], axis=0))
     return Measured(Mend(name, "rule", tuple(rule.name for rule in rules), evidence, _PRIOR_CONFIDENCE), fixed)
 

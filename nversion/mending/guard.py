@@ -17,6 +17,7 @@ from nversion.formats.alignment import sound_trees
 from nversion.formats.decoding import Source, blocks, name_of
 from nversion.formats.reader import ReadOptions, in_memory, read
 from nversion.mending.corrections import differing_arcs
+from nversion.mending.errors import job_with
 from nversion.model.memory import checksums_of
 from nversion.model.trained import TrainedModel
 from nversion.parsing.job import ParseJob
@@ -71,7 +72,7 @@ class Guard:
         return both.take(np.arange(self.batch.n_words) + from_model * self.batch.n_words)
 
     def select(self, sentences: Indices | Mask) -> "Guard":
-        return Guard(self.batch.select(sentences), self.gold.take(self.batch.words_of(sentences)), self.model)
+        return Guard(self.batch.select(sentences).compact(), self.gold.take(self.batch.words_of(sentences)), self.model)
 
     @cached_property
     def _matcher(self) -> Matcher:
@@ -91,8 +92,8 @@ class Guard:
         went_wrong = differing_arcs(self.gold, after).astype(np.float64) - differing_arcs(self.gold, before)
         return Harm(changed, np.where(has_gold, went_wrong, _LOSS_OF_A_CHANGE * changed), has_gold)
 
-    def harm_by(self, model: TrainedModel) -> Harm:
-        return self.harm(ParseJob(model=model).parse_batch(self.batch).trees)
+    def harm_by(self, model: TrainedModel, rules: Sequence[Rule] = ()) -> Harm:
+        return self.harm(job_with(model, rules).parse_batch(self.batch).trees)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +128,7 @@ def read_guard(
         )
     lengths = whole.batch.lengths[order]
     sample = whole.select(order[np.cumsum(lengths) - lengths < MOST_WORDS])
-    return Guard(sample.batch, with_open_labels(sample), model)
+    return Guard(sample.batch.compact(), with_open_labels(sample), model)
 
 
 def _read_parts(source: Source, read_options: ReadOptions, model: TrainedModel) -> Iterator[Treebank]:

@@ -12,10 +12,10 @@ from nversion.errors import NVersionError, warn
 from nversion.mending.continued import ContinuedTraining
 from nversion.mending.corrections import Corrections
 from nversion.mending.domain import DomainSearch, Validated
-from nversion.mending.errors import Errors
+from nversion.mending.errors import Errors, find_errors
 from nversion.mending.evidence import compare, measure_on_guard, report_lone_rules, report_rule, report_specialist
 from nversion.mending.guard import GuardParts
-from nversion.mending.rule_search import FoundRule, RuleSearch, Trigger, find_errors, with_rules
+from nversion.mending.rule_search import FoundRule, RuleSearch, Trigger, with_rules
 from nversion.mending.word_specialist import train_word_specialist, with_specialist
 from nversion.model.memory import SentenceMemory
 from nversion.model.mends import Evidence, Mend
@@ -78,7 +78,7 @@ class Mender:
                 added.append(rule.changed(name=self._free_name(rule.name)))
                 evidence = Evidence(sentences=0, errors=0, fixed=0, broken=0)
                 if errors is not None:
-                    after = find_errors(with_rules(without_them, added[-1:]), errors.corrections)
+                    after = find_errors(without_them, errors.corrections, added[-1:])
                     evidence, self._fixed[added[-1].name] = compare(errors, after)
                 self.mends.append(Mend(added[-1].name, "rule", (added[-1].name,), evidence))
             self.model = self.model.with_rules(self.model.patterns.rules, token_lists=file.token_lists)

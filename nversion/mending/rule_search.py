@@ -12,14 +12,12 @@ from nversion.arrays import Indices, Mask
 from nversion.config import Table
 from nversion.corpus.spelling import composed
 from nversion.errors import NVersionError
-from nversion.mending.corrections import Corrections
-from nversion.mending.errors import CandidateRule, Errors
+from nversion.mending.errors import CandidateRule, Errors, find_errors
 from nversion.mending.expressions import expression_rules
 from nversion.mending.guard import Guard
 from nversion.mending.substitute_words import find_substitute_words, readings_of
 from nversion.mending.word_rules import arc_rules, tag_rules
 from nversion.model.trained import TrainedModel
-from nversion.parsing.job import ParseJob
 from nversion.routing.assignments import SET_COLUMNS
 from nversion.routing.context import ParseContext
 from nversion.routing.matching import Matcher
@@ -69,11 +67,6 @@ class Trigger:
     name: str
     conditions: tuple[Table, ...]
     words: Mask
-
-
-def find_errors(model: TrainedModel, corrections: Corrections) -> Errors:
-    job = ParseJob(model=model, confidence=model.confidence_model is not None)
-    return Errors(corrections, job.parse_batch(corrections.inputs))
 
 
 @dataclass(eq=False)
@@ -202,7 +195,7 @@ class RuleSearch:
         """How many fewer tags, or else arcs, are wrong in the rule's sentences once they are parsed around it."""
         corrections = self.errors.corrections
         sources = np.unique(corrections.source_of[support.stated])
-        after = find_errors(with_rules(self.model, [rule]), corrections.select(sources))
+        after = find_errors(self.model, corrections.select(sources), [rule])
         words = np.isin(corrections.source_of, sources)
         of_tags = count(self.errors.wrong_tags[words]) - count(after.wrong_tags)
         of_arcs = count(self.errors.wrong_arcs[words]) - count(after.wrong_arcs)
@@ -216,7 +209,7 @@ class RuleSearch:
         touched = self.guard.touched_by(rule)
         if touched is None:
             return False
-        harm = touched.harm_by(with_rules(touched.model, [rule]))
+        harm = touched.harm_by(touched.model, [rule])
         is_weak = self.cautious or self.errors.n_sentences(support.fixes) < 3
         if harm.known_loss > (0 if is_weak else 1):
             if not is_weak:

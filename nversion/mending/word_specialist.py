@@ -7,8 +7,9 @@ import numpy as np
 
 from nversion.arrays import Mask
 from nversion.mending.continued import ContinuedTraining, Method, starts_in
+from nversion.mending.errors import find_errors
 from nversion.mending.guard import TOLERATED_LOSS, GuardParts
-from nversion.mending.rule_search import Trigger, find_errors
+from nversion.mending.rule_search import Trigger
 from nversion.model.trained import TrainedModel
 from nversion.routing.rules import Rule, free_name, parse_rule
 from nversion.scoring.metrics import count
