@@ -18,7 +18,7 @@ from nversion.formats.output import writing
 from nversion.model.codec import Arrays, decode, encode
 from nversion.model.trained import TrainedModel
 
-FORMAT = 1
+FORMAT = 2
 
 Bytes = NDArray[np.uint8]
 

@@ -1,6 +1,7 @@
 """Models that were altered and then given a right checksum. tests/sanitize.sh runs many more rounds of this."""
 
 import json
+import lzma
 import os
 import random
 import traceback
@@ -11,16 +12,18 @@ import pytest
 import safetensors.numpy
 
 import nversion
+from nversion import sample
 from nversion.model import file as model_file
-from nversion.model.file import arrays_in, sealed
-from tests.models.menagerie import TEXT, menagerie
+from nversion.model.file import FORMAT, arrays_in, sealed
+from tests.mending.corrections import orders
+from tests.models.menagerie import TEXT, stored
 from tests.toys import NEW_SAMPLE, bytes_of, first, parsed, sentences
 from tests.trees import is_tree
 
 ROUNDS = int(os.environ.get("NVERSION_FUZZ_ROUNDS", "80"))
 NUMBERS = [0, 1, -1, 2, 7, 255, 2**16, 2**31 - 1, -(2**31), 2**70]
 ODDITIES = [None, True, "", "x", 1, 0.5, [], {"table": {}}]
-TAGGED = first(NEW_SAMPLE, 6)
+TAGGED = first(NEW_SAMPLE, 4) + orders(1) + first(sample.CORRECTED.read_text("utf-8"), 1)
 
 
 def places(container, key, field=()):
@@ -77,10 +80,11 @@ def altered(value, peers, arrays, rng):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_an_altered_model_is_refused_or_gives_trees(tmp_path, monkeypatch):
+@pytest.mark.parametrize("kind", ["", "-compact"])
+def test_an_altered_model_is_refused_or_gives_trees(kind, tmp_path, monkeypatch):
     # The sanitizer sees a read past an array's end only if the array has memory of its own.
     monkeypatch.setattr(model_file, "arrays_in", lambda data: {k: v.copy() for k, v in arrays_in(data).items()})
-    _, _, text, weights = bytes_of(menagerie()).split(b"\n", 3)
+    _, _, text, weights = lzma.decompress(next(stored(FORMAT, kind)).read_bytes()).split(b"\n", 3)
     manifest, sound = [json.loads(text)], safetensors.numpy.load(weights)
     fields, path, refused, crashes = defaultdict(list), tmp_path / "model", 0, []
     for field, container, key in places(manifest, 0):

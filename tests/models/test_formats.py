@@ -1,4 +1,5 @@
 import lzma
+from itertools import product
 
 import pytest
 
@@ -8,9 +9,9 @@ from tests.models.menagerie import parses, stored
 from tests.toys import bare
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT + 1))
-def test_a_model_of_every_format_loads_and_parses_as_it_did(version, tmp_path):
-    packed, *paths = stored(version)
+@pytest.mark.parametrize(("version", "kind"), [(1, ""), *product(range(2, FORMAT + 1), ["", "-compact"])])
+def test_a_model_of_every_format_loads_and_parses_as_it_did(version, kind, tmp_path):
+    packed, *paths = stored(version, kind)
     data, expected = lzma.decompress(packed.read_bytes()), tuple(path.read_text("utf-8") for path in paths)
     assert data.startswith(b"nversion model %d\n" % version)
     (tmp_path / "model").write_bytes(data)
