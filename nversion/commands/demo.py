@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nversion.commands import console, info
+from nversion.commands import console, info, mend
 
 if TYPE_CHECKING:
     from conllu import TokenList
 
 _SENTENCE = "She moved the crates to Madrid."
+_MISPARSED = "The shop opened late owing to a storm."
 _NEXT = """For a real treebank:
 
   nversion download en_ewt
@@ -20,7 +21,7 @@ _NEXT = """For a real treebank:
 
 
 def demo(sentence: Annotated[str | None, typer.Argument(help="A sentence to parse at the end.")] = None) -> None:
-    """Train on a small sample, route a word, and parse a sentence."""
+    """Train on a small sample, route a word, mend an error, and parse a sentence."""
     import conllu
 
     from nversion import sample, train
@@ -38,11 +39,17 @@ def demo(sentence: Annotated[str | None, typer.Argument(help="A sentence to pars
     print(f"\n2. Of {len(gold)} unseen sentences, routing made {better} better and {worse} worse. The largest gain:\n")
     best = gains.index(max(gains))
     print(f"Before\n{before[best].draw()}\nAfter\n{after[best].draw()}")
+
+    print(f'3. The sample never says "owing to", so the model gets it wrong:\n\n{model.parse(_MISPARSED)[0].draw()}')
+    print("   Five other sentences with it are corrected, and the model is mended:\n")
+    model = model.mend(sample.CORRECTED)
+    mend.print_mends(model.info()["mends"])
+    print(f"Mended\n{model.parse(_MISPARSED, explain=True)[0].draw()}")
     print(_NEXT)
 
     if sentence is None and sys.stdin.isatty():
         sentence = typer.prompt("Type a sentence", default=_SENTENCE)
-    print(console.printable(f"3. From plain text: {sentence or _SENTENCE}\n"))
+    print(console.printable(f"4. From plain text: {sentence or _SENTENCE}\n"))
     for parsed in model.parse(sentence or _SENTENCE, explain=True):
         print(parsed.draw())
 

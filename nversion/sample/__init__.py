@@ -8,5 +8,7 @@ from pathlib import Path
 
 TRAIN = Path(__file__).with_name("train.conllu")
 TEST = Path(__file__).with_name("test.conllu")
+# Five sentences with an expression that the others lack.
+CORRECTED = Path(__file__).with_name("corrected.conllu")
 RECIPE = Path(__file__).with_name("recipe.toml")
 PATTERNS = Path(__file__).with_name("with.toml")

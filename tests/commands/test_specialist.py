@@ -153,8 +153,10 @@ def test_plain_text_is_parsed(run):
 def test_the_demo(run):
     code, out, err = run("demo", "Owls hunt at night.")
     assert (code, "warning" in err) == (0, False)
-    before, after = re.search(r"Before\n(.*)\nAfter\n(.*)\nFor a real", out, re.DOTALL).groups()
+    before, after = re.search(r"Before\n(.*)\nAfter\n(.*)\n3\. ", out, re.DOTALL).groups()
     assert "with-phrase" in after and "with-phrase" not in before
+    wrong, mended = re.search(r"gets it wrong:(.*)Mended\n(.*)For a real", out, re.DOTALL).groups()
+    assert re.search(r"owing +case +8", mended) and not re.search(r" to +fixed", wrong)
     assert "Owls" in out.partition("Owls hunt at night.")[2]
 
 

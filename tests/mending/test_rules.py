@@ -156,8 +156,9 @@ def test_token_lists_are_corrections_too():
     assert expression_arcs(parsed(model, OTHERS)) == expression_arcs(OTHERS)
 
 
-def test_a_model_of_format_1_is_mended(tmp_path):
-    (tmp_path / "model").write_bytes(lzma.decompress(next(stored(1)).read_bytes()))
+@pytest.mark.parametrize("which", [(1, ""), (2, "-compact")], ids=["format 1", "compact"])
+def test_a_stored_model_is_mended(which, tmp_path):
+    (tmp_path / "model").write_bytes(lzma.decompress(next(stored(*which)).read_bytes()))
     wanted = first(NEW_SAMPLE, 12)
     model = nversion.load(tmp_path / "model").mend(corrected(wanted), jobs=1)
     assert errors(parsed(nversion.load(saved(model)), bare(wanted)), wanted) == 0
