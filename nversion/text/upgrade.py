@@ -19,12 +19,10 @@ def infer_normalizer(tokenizer: AnyTokenizer | None, tagger: Tagger | None) -> t
     lemmatizer = getattr(tagger, "lemmatizer", None)
     if not isinstance(tokenizer, Tokenizer) or not isinstance(lemmatizer, Lemmatizer):
         return Normalizer.cautious(), tokenizer
-    if tokenizer.normalizer.truecaser is not None:
+    if tokenizer.normalizer.truecaser is not None or not lemmatizer.known:
+        # Without lemmas, nothing shows which joiners and letters the language has.
         return tokenizer.normalizer, tokenizer
     lemmas = lemmatizer.known.split("\n")
-    if not lemmatizer.known:
-        # Without lemmas nothing shows which joiners and letters the language has.
-        return Normalizer.cautious(), tokenizer
     typography = infer_typography(tokenizer.counts.tokens, [*lemmas, *lemmatizer.usual_cuts()])
     normalizer = Normalizer(typography, Truecaser.of_tokenizer(tokenizer.habits, lemmas))
     return normalizer, replace(tokenizer, normalizer=normalizer)

@@ -10,6 +10,7 @@ import numpy as np
 
 from nversion.corpus.batch import Batch
 from nversion.corpus.spelling import APOSTROPHES, COMPATIBLE, INVISIBLE
+from nversion.text._spans import code_points
 from nversion.text.normalize.typography import (
     DOUBLE_PAIRS,
     DOUBLE_QUOTES,
@@ -55,7 +56,7 @@ _SPECIAL = re.compile(f"[{INVISIBLE}{COMPATIBLE}{''.join(LIGATURES)}]")
 
 @dataclass(frozen=True)
 class _Evidence:
-    """`alone` counts the marks that are words, and `inside` the distinct words that hold each character.
+    """`alone` counts the marks that are words, and `inside` the characters of all other distinct words.
 
     `variants` are marks that the treebank itself treats as another's spelling. `has_items` says whether it has
     numbered items or ordinals with a full stop.
@@ -190,7 +191,8 @@ def _has_items(batch: Batch) -> bool:
 
 
 def _characters(words: Iterable[str]) -> Counter[str]:
-    return Counter(character for word in words for character in set(word))
+    codes, counts = np.unique(code_points("".join(words)), return_counts=True)
+    return Counter(dict(zip(map(chr, codes.tolist()), counts.tolist(), strict=True)))
 
 
 def _lemmatized_as_others(batch: Batch) -> list[str]:
