@@ -30,7 +30,9 @@ def substitution(*pairs):
 
 
 def quotes(opening, closing):
-    return substitution(("„([^„“]*)“", "\0\\1”"), (r'[«“]|(?<![^\s(\[])"(?=\S)', "\0"), ('[»”"]', closing), ("\0", opening))
+    return substitution(
+        ("„([^„“]*)“", "\0\\1”"), (r'[«“]|(?<![^\s(\[])"(?=\S)', "\0"), ('[»”"]', closing), ("\0", opening)
+    )
 
 
 TYPOGRAPHY = {
