@@ -21,10 +21,10 @@ DIRECTED = [{"system": name, "root": root} for name, kind in SYSTEMS.items() for
 UNDIRECTED = [
     {**keys, "undirected": method, "trust_root": trust_root}
     for keys in DIRECTED
-    if SYSTEMS[keys["system"]].links
+    if SYSTEMS[keys["system"]].is_linking
     for method, trust_root in [("naive", False), ("label", False), ("label", True)]
 ]
-BEAMS = [{**keys, "beam": 4} for keys in DIRECTED if not SYSTEMS[keys["system"]].links]
+BEAMS = [{**keys, "beam": 4} for keys in DIRECTED if not SYSTEMS[keys["system"]].is_linking]
 VARIANTS = DIRECTED + UNDIRECTED + BEAMS
 
 
@@ -55,7 +55,7 @@ def untrained(treebank, seed=0, **keys):
     def weights(n_classes):
         return Weights(random.integers(-127, 128, 256 + padding(n_classes), np.int8), 8, n_classes, 1.0)
 
-    moves, labels = weights(design.transitions().n_moves), weights(design.allowed_labels.shape[1])
+    moves, labels = weights(design.make_system().n_moves), weights(design.allowed_labels.shape[1])
     return TransitionParser(replace(design, screened_moves=0, screened_labels=0), moves, labels, settings.beam)
 
 
@@ -64,7 +64,7 @@ def derivations(treebank, **keys):
     parser = untrained(treebank, **keys)
     scorers = stages(None, parser.moves), stages(None, parser.labels)
     found = Derivations(parser.design.engine(treebank.batch, treebank.trees, None, *scorers))
-    names = parser.design.transitions().moves
+    names = parser.design.make_system().moves
     return [names[move] for move in found.moves], found.missed
 
 

@@ -6,7 +6,7 @@ from nversion.errors import NVersionError, warn
 from nversion.formats.decoding import Source
 from nversion.formats.reader import ReadOptions
 from nversion.mending.corrections import read_corrections
-from nversion.mending.guard import Guard, GuardParts, read_guard
+from nversion.mending.guard import GuardSet, GuardSplit, read_guard
 from nversion.mending.guarded_routes import drop_harmful_routes
 from nversion.mending.mender import Mender
 from nversion.model.trained import TrainedModel
@@ -33,19 +33,21 @@ def mend_model(
     guard = None
     if guards:
         learned_from = None if corrections is None else corrections.inputs
-        guard = GuardParts.of(read_guard(guards, read_options, model, learned_from, seed))
+        guard = GuardSplit.of(read_guard(guards, read_options, model, learned_from, seed))
     return Mender(model, guard, seed, workers).mend(corrections, patterns)
 
 
 def read_route_guard(
     model: TrainedModel, data: TrainingData, guards: Sequence[Source], read_options: ReadOptions, seed: int
-) -> Guard | None:
+) -> GuardSet | None:
     if guards and model.needs_external_trees:
         raise NVersionError("this model corrects another tool's trees, so it cannot parse a --guard")
     return read_guard(guards, read_options, model, data.batch, seed) if guards else None
 
 
-def guard_routes(model: TrainedModel, original: TrainedModel, data: TrainingData, guard: Guard | None) -> TrainedModel:
+def guard_routes(
+    model: TrainedModel, original: TrainedModel, data: TrainingData, guard: GuardSet | None
+) -> TrainedModel:
     """`model` is the `original` with the rules that have passed the gate on `data`."""
     if guard is not None:
         return drop_harmful_routes(model, guard)

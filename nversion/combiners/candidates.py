@@ -16,6 +16,7 @@ POWERS = (10.0, 3.0, 30.0)
 MAX_RANGES = 4
 # A tag's accuracy starts from the version's overall accuracy, with the weight of this many words.
 _PRIOR_WORDS = 50
+_BY_THRESHOLD: dict[str, type[ByPosition | ByLength]] = {"position": ByPosition, "length": ByLength}
 
 
 def alone(version: str) -> TunedCombiner:
@@ -30,7 +31,7 @@ def splits(settings: CombineSettings, method: str, pair: tuple[str, str]) -> Ite
             yield TunedCombiner(pair, ByDirection(first), f"direction: {one} for leftward arcs, {other} for the rest")
             continue
         for threshold in settings.thresholds or THRESHOLDS:
-            combiner = ByPosition(threshold, first) if method == "position" else ByLength(threshold, first)
+            combiner = _BY_THRESHOLD[method](threshold, first)
             yield TunedCombiner(pair, combiner, f"{method}: {one} up to {threshold}, then {other}")
 
 

@@ -39,7 +39,7 @@ class NoCombination:
         return Combined(trees[0])
 
 
-def forests(batch: Batch, trees: Sequence[Trees]) -> Mask:
+def may_be_forest(batch: Batch, trees: Sequence[Trees]) -> Mask:
     """Which sentences may have several roots: those that have them in the first version, or in most versions."""
     several = np.array([root_counts(version.heads, batch.offsets) > 1 for version in trees])
     return several[0] | (2 * several.sum(axis=0) > len(trees))
@@ -50,7 +50,7 @@ def fall_back_to_trees(batch: Batch, proposed: Trees, trees: Sequence[Trees]) ->
     failed = ~are_trees(proposed.heads, batch.offsets, single_root=False)
     several = root_counts(proposed.heads, batch.offsets) > 1
     if several.any():
-        failed |= several & ~forests(batch, trees)
+        failed |= several & ~may_be_forest(batch, trees)
     n_failed = int(np.count_nonzero(failed))
     heads = proposed.heads
     labels = proposed.labels

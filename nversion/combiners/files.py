@@ -34,7 +34,7 @@ ORACLE = "oracle"
 
 
 @dataclass(frozen=True)
-class Combination:
+class CombineReport:
     """What was done: how, to how much, how many sentences fell back to one source, and what tuning found."""
 
     description: str
@@ -61,7 +61,7 @@ def combine(
     format: str | None = None,
     encoding: str | None = None,
     skip_bad: bool = False,
-) -> Combination:
+) -> CombineReport:
     """Merge parses of the same sentences into `output`, which by default is standard output.
 
     Each file is a path or a binary stream. The output is the first source that has a column for labels, with new
@@ -108,7 +108,7 @@ def combine(
     if is_stale:
         warn(STALE_DEPS)
     description, candidates = (tuned.description, tuned.candidates) if tuned else (f"oracle of {', '.join(names)}", ())
-    return Combination(description, sentences, words, fallbacks, candidates)
+    return CombineReport(description, sentences, words, fallbacks, candidates)
 
 
 def _check_files(sources: Sequence[Source], method: str, tuning: Sequence[Source], gold: Source | None) -> None:

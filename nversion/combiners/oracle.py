@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nversion.combiners.combiner import forests
+from nversion.combiners.combiner import may_be_forest
 from nversion.combiners.votes import Votes
 from nversion.corpus.batch import Batch
 from nversion.corpus.scheme import Scheme
@@ -24,7 +24,7 @@ def oracle(batch: Batch, trees: Sequence[Trees], gold: Trees) -> Trees:
         Scheme(("_",), np.zeros((2, 1), np.int32), single_root).mend(first, batch.offsets, kept).heads
         for single_root in (True, False)
     )
-    several = forests(batch, trees) | (root_counts(kept.heads, batch.offsets) > 1)
+    several = may_be_forest(batch, trees) | (root_counts(kept.heads, batch.offsets) > 1)
     heads = np.where(several[batch.sentence_of], forest, tree)
     labels = gold.renamed(votes.names).labels
     proposed = (right & (votes.labels == labels)).any(axis=0) & (labels >= 0)

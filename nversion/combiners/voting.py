@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from nversion.arrays import Ints
-from nversion.combiners.combiner import Combined, fall_back_to_trees, forests
+from nversion.combiners.combiner import Combined, fall_back_to_trees, may_be_forest
 from nversion.combiners.votes import MAX_VOTERS, Scores, Votes, linear_trees
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
@@ -48,7 +48,7 @@ class Voting:
         weights = np.array([self.weights, *self.tag_weights.values()], np.float64)
         votes = Votes.of(batch, trees, weights, self._rows(batch) if self.tag_weights else None)
         heads = np.empty(batch.n_words, np.int32)
-        several = forests(batch, trees)
+        several = may_be_forest(batch, trees)
         for single_root, sentences in ((True, ~several), (False, several)):
             if sentences.any():
                 part = votes.select(sentences)

@@ -10,9 +10,9 @@ from nversion.arrays import Mask
 from nversion.corpus.scheme import Scheme
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import Trees
-from nversion.mending.errors import Errors
-from nversion.mending.guard import Guard
-from nversion.mending.revisers import Start, train_reviser
+from nversion.mending.guard import GuardSet
+from nversion.mending.mistakes import Mistakes
+from nversion.mending.revisers import WarmStart, train_reviser
 from nversion.model.trained import TrainedModel
 from nversion.parallel.workers import Workers
 from nversion.parsers.labeller import Labeller
@@ -28,19 +28,19 @@ _NAME = "the mend"
 
 
 @dataclass(frozen=True)
-class Method:
+class TrainingPlan:
     """The stored weights of the `starts` count `trust` times as much as they did. `replay` is learned from too."""
 
-    starts: tuple[Start, ...]
+    starts: tuple[WarmStart, ...]
     trust: float
-    replay: Guard | None = None
+    replay: GuardSet | None = None
 
 
-def starts_in(model: TrainedModel) -> tuple[Start, ...]:
+def starts_in(model: TrainedModel) -> tuple[WarmStart, ...]:
     """The model's greedy parsers, or if it has none, new ones."""
     ensemble = model.ensemble
-    stored = (Start.of(version) for name, version in ensemble.versions.items() if name not in ensemble.revises)
-    return tuple(filter(None, stored))[:_MOST_PARSERS] or (Start.nothing("forward"), Start.nothing("reverse"))
+    stored = (WarmStart.of(version) for name, version in ensemble.versions.items() if name not in ensemble.revises)
+    return tuple(filter(None, stored))[:_MOST_PARSERS] or (WarmStart.nothing("forward"), WarmStart.nothing("reverse"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class ContinuedTraining:
     """`errors` are those of the `model`. Sentences are chosen by masks over the corrections' inputs."""
 
     model: TrainedModel
-    errors: Errors
+    errors: Mistakes
     seed: int
     workers: Workers
 
@@ -61,10 +61,10 @@ class ContinuedTraining:
         n_folds = min(int(np.searchsorted(words_up_to, _HELD_OUT_WORDS)) + 1, len(words_up_to))
         return [fold_of == fold for fold in range(n_folds)]
 
-    def train_fold_models(self, method: Method, folds: list[Mask]) -> list[AdaptedParser]:
+    def train_fold_models(self, method: TrainingPlan, folds: list[Mask]) -> list[AdaptedParser]:
         return self.workers.run([partial(self.train, method, ~fold) for fold in folds])
 
-    def train(self, method: Method, sentences: Mask | None = None) -> AdaptedParser:
+    def train(self, method: TrainingPlan, sentences: Mask | None = None) -> AdaptedParser:
         parsed, scheme = self.errors.parsed, self.model.scheme
         if sentences is None:
             sentences = np.ones(parsed.batch.n_sentences, np.bool_)

@@ -12,10 +12,10 @@ import numpy as np
 from nversion.arrays import Floats, Indices, Mask
 from nversion.corpus.batch import Batch
 from nversion.corpus.trees import Trees
-from nversion.mending.continued import ContinuedTraining, Method, starts_in
+from nversion.mending.continued import ContinuedTraining, TrainingPlan, starts_in
 from nversion.mending.corrections import differing_arcs
-from nversion.mending.guard import TOLERATED_LOSS, GuardParts
-from nversion.mending.revisers import Start
+from nversion.mending.guard import TOLERATED_LOSS, GuardSplit
+from nversion.mending.revisers import WarmStart
 from nversion.scoring.metrics import count
 from nversion.scoring.significance import sign_test
 from nversion.specialize.adapted import AdaptedParser, Revision
@@ -37,13 +37,13 @@ _LEAST_TUNING_WORDS = 3_000
 
 
 @dataclass(frozen=True, eq=False)
-class Validated:
+class ValidatedPlan:
     """A way of training, and what its fold models made of the `held_out` words of the inputs.
 
     `wrong` covers all the inputs, and has the revision's errors in the held-out sentences that the threshold lets in.
     """
 
-    method: Method
+    method: TrainingPlan
     threshold: float
     revision: Revision
     held_out: Indices
@@ -53,9 +53,9 @@ class Validated:
 @dataclass(frozen=True, eq=False)
 class DomainSearch:
     training: ContinuedTraining
-    guard: GuardParts | None
+    guard: GuardSplit | None
 
-    def validate(self) -> Validated | None:
+    def validate(self) -> ValidatedPlan | None:
         """The best way of training, if it gains by more than chance on sentences that it has not seen."""
         errors = self.training.errors
         if errors.corrections.n_sentences < _LEAST_SENTENCES:
@@ -64,7 +64,7 @@ class DomainSearch:
         gains = np.bincount(errors.corrections.source_of, errors.wrong_arcs.astype(int) - best.wrong)
         return best if sign_test(count(gains > 0), count(gains < 0)) < SIGNIFICANCE else None
 
-    def train(self, validated: Validated) -> AdaptedParser:
+    def train(self, validated: ValidatedPlan) -> AdaptedParser:
         revision = validated.revision
         gold = self.training.errors.corrections.gold.take(validated.held_out)
         margin_bins = {name: MarginBins.learn(trees, spread=True) for name, trees in revision.votes.items()}
@@ -75,14 +75,14 @@ class DomainSearch:
         familiarity = replace(self._familiarity(self.training.errors.batch), threshold=validated.threshold)
         return replace(self.training.train(validated.method), familiarity=familiarity, calibrator=calibrator)
 
-    def _methods(self) -> list[Method]:
+    def _methods(self) -> list[TrainingPlan]:
         model = self.training.model
-        methods = [Method(starts_in(model), _TRUST_WITHOUT_REPLAY)]
+        methods = [TrainingPlan(starts_in(model), _TRUST_WITHOUT_REPLAY)]
         if self.guard is not None:
-            methods.append(Method(starts_in(model), 1.0, self.guard.replay))
+            methods.append(TrainingPlan(starts_in(model), 1.0, self.guard.replay))
         for specialist in model.specialists.values():
             if isinstance(specialist, AdaptedParser) and specialist.familiarity is not None:
-                methods.append(Method(tuple(filter(None, map(Start.of, specialist.parsers))), 1.0))
+                methods.append(TrainingPlan(tuple(filter(None, map(WarmStart.of, specialist.parsers))), 1.0))
         return [method for method in methods if method.starts]
 
     @cached_property
@@ -104,7 +104,7 @@ class DomainSearch:
             [self._familiarity(batch.select(~fold)).scores(batch.select(fold)) for fold in self._folds]
         )
 
-    def _validate(self, method: Method) -> Validated:
+    def _validate(self, method: TrainingPlan) -> ValidatedPlan:
         errors = self.training.errors
         batch, base = errors.batch, errors.parsed.base
         fold_models = self.training.train_fold_models(method, self._folds)
@@ -120,7 +120,7 @@ class DomainSearch:
         is_routed = (self._held_out_scores >= threshold)[self._held_out.sentence_of]
         wrong = errors.wrong_arcs.copy()
         wrong[words[is_routed]] = differing_arcs(errors.corrections.gold.take(words), revision.trees)[is_routed]
-        return Validated(method, threshold, revision, words, wrong)
+        return ValidatedPlan(method, threshold, revision, words, wrong)
 
     def _familiarity(self, own: Batch) -> Familiarity:
         if self.guard is None:

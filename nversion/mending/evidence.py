@@ -8,8 +8,8 @@ import numpy as np
 
 from nversion.arrays import Mask
 from nversion.errors import warn
-from nversion.mending.errors import Errors, find_errors
-from nversion.mending.guard import Guard
+from nversion.mending.guard import GuardSet
+from nversion.mending.mistakes import Mistakes, find_mistakes
 from nversion.mending.rule_search import FoundRule, rule_for
 from nversion.model.mends import Evidence, Mend
 from nversion.model.trained import TrainedModel
@@ -22,14 +22,16 @@ _MOST_NAMED = 3
 _PRIOR_CONFIDENCE, _PRIOR_SENTENCES = 0.8, 3
 
 
-class Measured(NamedTuple):
+class MeasuredMend(NamedTuple):
     """`fixed` marks the words of the corrections that the mend put right."""
 
     mend: Mend
     fixed: Mask
 
 
-def compare(before: Errors, after: Errors, words: Mask | None = None, of_tags: bool = True) -> tuple[Evidence, Mask]:
+def compare(
+    before: Mistakes, after: Mistakes, words: Mask | None = None, of_tags: bool = True
+) -> tuple[Evidence, Mask]:
     """`words` are those that the mend is for. By default, they are those that it made right or wrong."""
     in_any_view = before.corrections.in_any_view
     wrong_before, wrong_after = (in_any_view(each.wrong if of_tags else each.wrong_arcs) for each in (before, after))
@@ -45,14 +47,14 @@ def compare(before: Errors, after: Errors, words: Mask | None = None, of_tags: b
     return evidence, before.wrong & ~after.wrong
 
 
-def report_rule(found: FoundRule) -> Measured:
+def measure_rule(found: FoundRule) -> MeasuredMend:
     errors, name = found.errors, found.rule.name
-    after = find_errors(found.model, errors.corrections, [found.rule])
+    after = find_mistakes(found.model, errors.corrections, [found.rule])
     evidence, fixed = compare(errors, after, found.support.stated)
     evidence = _leave_each_out(found, evidence)
     _tell_disagreements(found)
     n_left_out = min(errors.n_sentences(found.candidate.examples), _MOST_LEFT_OUT)
-    return Measured(Mend(name, "rule", (name,), evidence, _estimate_confidence(evidence, n_left_out)), fixed)
+    return MeasuredMend(Mend(name, "rule", (name,), evidence, _estimate_confidence(evidence, n_left_out)), fixed)
 
 
 def _leave_each_out(found: FoundRule, evidence: Evidence) -> Evidence:
@@ -74,7 +76,7 @@ def _leave_each_out(found: FoundRule, evidence: Evidence) -> Evidence:
         own = left_out.in_any_view(found.support.stated[in_them])
         n_words += count(own)
         right_before += count(own & ~left_out.in_any_view(found.errors.wrong[in_them]))
-        right += count(own & ~left_out.in_any_view(find_errors(found.model, left_out, rules[text]).wrong))
+        right += count(own & ~left_out.in_any_view(find_mistakes(found.model, left_out, rules[text]).wrong))
     return replace(evidence, left_out_words=n_words, left_out_before=right_before, left_out_right=right)
 
 
@@ -92,16 +94,18 @@ def _tell_disagreements(found: FoundRule) -> None:
         )
 
 
-def report_lone_rules(name: str, found: Sequence[FoundRule]) -> Measured:
+def measure_lone_rules(name: str, found: Sequence[FoundRule]) -> MeasuredMend:
     """With one example each, nothing can be left out."""
     rules = [each.rule for each in found]
     errors = found[0].errors
-    after = find_errors(found[0].model, errors.corrections, rules)
+    after = find_mistakes(found[0].model, errors.corrections, rules)
     evidence, fixed = compare(errors, after, np.any([each.support.stated for each in found], axis=0))
-    return Measured(Mend(name, "rule", tuple(rule.name for rule in rules), evidence, _PRIOR_CONFIDENCE), fixed)
+    return MeasuredMend(Mend(name, "rule", tuple(rule.name for rule in rules), evidence, _PRIOR_CONFIDENCE), fixed)
 
 
-def report_specialist(rules: Sequence[Rule], before: Errors, after: Errors, held_out: Mask, wrong: Mask) -> Measured:
+def measure_specialist(
+    rules: Sequence[Rule], before: Mistakes, after: Mistakes, held_out: Mask, wrong: Mask
+) -> MeasuredMend:
     """`wrong` has the errors of its fold models in the `held_out` words."""
     corrections = before.corrections
     name = rules[0].use
@@ -115,7 +119,7 @@ def report_specialist(rules: Sequence[Rule], before: Errors, after: Errors, held
         left_out_right=count(own & ~corrections.in_any_view(wrong)),
     )
     confidence = _estimate_confidence(evidence, before.n_sentences(held_out))
-    return Measured(Mend(name, "specialist", tuple(rule.name for rule in rules), evidence, confidence), fixed)
+    return MeasuredMend(Mend(name, "specialist", tuple(rule.name for rule in rules), evidence, confidence), fixed)
 
 
 def _estimate_confidence(evidence: Evidence, n_left_out: int) -> float:
@@ -123,7 +127,7 @@ def _estimate_confidence(evidence: Evidence, n_left_out: int) -> float:
     return (right + _PRIOR_CONFIDENCE * _PRIOR_SENTENCES) / (n_left_out + _PRIOR_SENTENCES)
 
 
-def measure_on_guard(mend: Mend, model: TrainedModel, guard: Guard) -> Mend:
+def measure_on_guard(mend: Mend, model: TrainedModel, guard: GuardSet) -> Mend:
     """What the mend alone does to the guard's arcs. `model` has its rules and its specialist."""
     rules = [rule for rule in model.patterns.rules if rule.name in mend.rules]
     evidence = replace(mend.evidence, guard_words=guard.batch.n_words)

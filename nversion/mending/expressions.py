@@ -8,7 +8,7 @@ import numpy as np
 
 from nversion.arrays import Indices
 from nversion.config import Table
-from nversion.mending.errors import CandidateRule, Errors, majority
+from nversion.mending.mistakes import ErrorGroup, Mistakes, majority
 from nversion.routing.conditions import WORD
 from nversion.text.tagger import TAG_COLUMNS
 
@@ -18,10 +18,10 @@ _ARC_AGREEMENT, _TAG_AGREEMENT = 0.55, 0.8
 _OUTSIDE = -1
 
 
-def expression_rules(errors: Errors) -> list[CandidateRule]:
+def expression_rules(errors: Mistakes) -> list[ErrorGroup]:
     """One for each run of words that holds an error in two sentences or more. Its examples are all its uses."""
     batch = errors.batch
-    candidates: list[CandidateRule] = []
+    candidates: list[ErrorGroup] = []
     for length in range(2, _LONGEST + 1):
         starts = np.flatnonzero(batch.ids + length - 1 <= batch.lengths[batch.sentence_of])
         runs = starts[:, None] + np.arange(length)
@@ -36,11 +36,11 @@ def expression_rules(errors: Errors) -> list[CandidateRule]:
     return candidates
 
 
-def _in_each_context(errors: Errors, forms: tuple[str, ...], starts: Indices) -> Iterator[CandidateRule]:
+def _in_each_context(errors: Mistakes, forms: tuple[str, ...], starts: Indices) -> Iterator[ErrorGroup]:
     """A rule for all uses, and one for those before each tag, as "more than" is one word only before a number."""
     name = "-".join(forms)
     triggers = tuple(_word_of(forms, place) for place in range(len(forms)))
-    yield CandidateRule(name, starts, partial(_generalize, errors, forms, None), triggers)
+    yield ErrorGroup(name, starts, partial(_generalize, errors, forms, None), triggers)
     before_tag = defaultdict(list)
     for start in starts.tolist():
         following = start + len(forms)
@@ -48,7 +48,7 @@ def _in_each_context(errors: Errors, forms: tuple[str, ...], starts: Indices) ->
             before_tag[errors.tag(following)].append(start)
     for tag, found in before_tag.items():
         if tag is not None and 1 < len(found) < len(starts):
-            yield CandidateRule(f"{name}-{tag[1]}", np.array(found), partial(_generalize, errors, forms, tag))
+            yield ErrorGroup(f"{name}-{tag[1]}", np.array(found), partial(_generalize, errors, forms, tag))
 
 
 def _word_of(forms: tuple[str, ...], place: int) -> Table:
@@ -63,7 +63,7 @@ def _word_of(forms: tuple[str, ...], place: int) -> Table:
 
 
 def _generalize(
-    errors: Errors, forms: tuple[str, ...], next_tag: tuple[str, str] | None, starts: Indices
+    errors: Mistakes, forms: tuple[str, ...], next_tag: tuple[str, str] | None, starts: Indices
 ) -> Table | None:
     """State what most of the examples agree on. A head outside the expression is left to the parser."""
     names = [WORD, *(f"word{place}" for place in range(2, len(forms) + 1))]
@@ -87,7 +87,7 @@ def _generalize(
     return {"word": {"form": forms[0]}, **right, "set": statements}
 
 
-def _inner_heads(errors: Errors, length: int, starts: Indices) -> dict[int, int]:
+def _inner_heads(errors: Mistakes, length: int, starts: Indices) -> dict[int, int]:
     """For each place in the expression whose head is usually inside it, the place of that head."""
     inner_heads: dict[int, int] = {}
     for place in range(length):
@@ -103,7 +103,7 @@ def _inner_heads(errors: Errors, length: int, starts: Indices) -> dict[int, int]
     return inner_heads
 
 
-def _tags(errors: Errors, words: Indices) -> dict[str, str]:
+def _tags(errors: Mistakes, words: Indices) -> dict[str, str]:
     """If the tagger errs on these words, each tag that the examples agree on."""
     if not errors.wrong_tags[words].any():
         return {}

@@ -17,7 +17,7 @@ from nversion.formats.alignment import sound_trees
 from nversion.formats.decoding import Source, blocks, name_of
 from nversion.formats.reader import ReadOptions, in_memory, read
 from nversion.mending.corrections import differing_arcs
-from nversion.mending.errors import job_with
+from nversion.mending.mistakes import job_with
 from nversion.model.memory import checksums_of
 from nversion.model.trained import TrainedModel
 from nversion.parsing.job import ParseJob
@@ -52,7 +52,7 @@ class Harm:
 
 
 @dataclass(frozen=True, eq=False)
-class Guard:
+class GuardSet:
     """`gold` has the arcs that the guard gives. For any other word, the `model`'s own parse is what should stay."""
 
     batch: Batch
@@ -71,14 +71,16 @@ class Guard:
         both = Trees.join([self.gold, replace(self.before.trees, margins=None)])
         return both.take(np.arange(self.batch.n_words) + from_model * self.batch.n_words)
 
-    def select(self, sentences: Indices | Mask) -> "Guard":
-        return Guard(self.batch.select(sentences).compact(), self.gold.take(self.batch.words_of(sentences)), self.model)
+    def select(self, sentences: Indices | Mask) -> "GuardSet":
+        return GuardSet(
+            self.batch.select(sentences).compact(), self.gold.take(self.batch.words_of(sentences)), self.model
+        )
 
     @cached_property
     def _matcher(self) -> Matcher:
         return Matcher(ParseContext(self.before.batch, self.before.base))
 
-    def touched_by(self, *rules: Rule) -> "Guard | None":
+    def touched_by(self, *rules: Rule) -> "GuardSet | None":
         """The sentences that any of the rules matches, if there are some."""
         sentences = np.zeros(self.batch.n_sentences, np.bool_)
         for rule in rules:
@@ -97,24 +99,24 @@ class Guard:
 
 
 @dataclass(frozen=True, eq=False)
-class GuardParts:
+class GuardSplit:
     """A mend may learn from `replay`, and is chosen on `tuning`. Its harm is counted on `measuring` alone."""
 
-    replay: Guard
-    tuning: Guard
-    measuring: Guard
+    replay: GuardSet
+    tuning: GuardSet
+    measuring: GuardSet
 
     @staticmethod
-    def of(guard: Guard) -> "GuardParts":
+    def of(guard: GuardSet) -> "GuardSplit":
         if guard.batch.n_sentences < 3:
             raise NVersionError("--guard needs at least three sentences that are not among the corrected ones")
         part_of = np.arange(guard.batch.n_sentences) % 3
-        return GuardParts(*(guard.select(part_of == part) for part in range(3)))
+        return GuardSplit(*(guard.select(part_of == part) for part in range(3)))
 
 
 def read_guard(
     sources: Sequence[Source], read_options: ReadOptions, model: TrainedModel, leave_out: Batch | None, seed: int
-) -> Guard:
+) -> GuardSet:
     """A seeded sample of the files' sentences, without those of `leave_out`."""
     whole = Treebank.join([part for source in sources for part in _read_parts(source, read_options, model)])
     if not whole.batch.n_words:
@@ -128,7 +130,7 @@ def read_guard(
         )
     lengths = whole.batch.lengths[order]
     sample = whole.select(order[np.cumsum(lengths) - lengths < MOST_WORDS])
-    return Guard(sample.batch.compact(), with_open_labels(sample), model)
+    return GuardSet(sample.batch.compact(), with_open_labels(sample), model)
 
 
 def _read_parts(source: Source, read_options: ReadOptions, model: TrainedModel) -> Iterator[Treebank]:

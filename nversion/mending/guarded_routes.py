@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from nversion.errors import warn
-from nversion.mending.guard import TOLERATED_LOSS, Guard
+from nversion.mending.guard import TOLERATED_LOSS, GuardSet
 from nversion.model.trained import TrainedModel
 from nversion.parsing.job import ParseJob
 
 
-def drop_harmful_routes(model: TrainedModel, guard: Guard) -> TrainedModel:
+def drop_harmful_routes(model: TrainedModel, guard: GuardSet) -> TrainedModel:
     """`guard.model` is the model without its new rules. The worst goes first, until the guard's loss is tolerable."""
     original = guard.model
     old_names = {rule.name for rule in original.patterns.rules}

@@ -11,11 +11,11 @@ from nversion.corpus.column import Column
 from nversion.errors import NVersionError, warn
 from nversion.mending.continued import ContinuedTraining
 from nversion.mending.corrections import Corrections
-from nversion.mending.domain import DomainSearch, Validated
-from nversion.mending.errors import Errors, find_errors
-from nversion.mending.evidence import compare, measure_on_guard, report_lone_rules, report_rule, report_specialist
-from nversion.mending.guard import GuardParts
-from nversion.mending.rule_search import FoundRule, RuleSearch, Trigger, with_rules
+from nversion.mending.domain import DomainSearch, ValidatedPlan
+from nversion.mending.evidence import compare, measure_lone_rules, measure_on_guard, measure_rule, measure_specialist
+from nversion.mending.guard import GuardSplit
+from nversion.mending.mistakes import Mistakes, find_mistakes
+from nversion.mending.rule_search import FoundRule, HardWords, RuleSearch, with_rules_first
 from nversion.mending.word_specialist import train_word_specialist, with_specialist
 from nversion.model.memory import SentenceMemory
 from nversion.model.mends import Evidence, Mend
@@ -34,7 +34,7 @@ class Mender:
     """One run. `model` gains its rules and specialists as they are found, and `mends` says what they are."""
 
     model: TrainedModel
-    guard: GuardParts | None
+    guard: GuardSplit | None
     seed: int = 0
     workers: Workers = field(default_factory=Workers)
     mends: list[Mend] = field(default_factory=list)
@@ -46,7 +46,7 @@ class Mender:
         original = self.model
         # Remembered sentences would hide whether a rule works.
         self.model = replace(original, mends=tuple(replace(mend, memory=None) for mend in original.mends))
-        unmended = None if corrections is None else find_errors(self.model, corrections)
+        unmended = None if corrections is None else find_mistakes(self.model, corrections)
         own_rules = self._add_own_rules(patterns, unmended)
         if unmended is not None:
             self._learn(unmended, own_rules, original)
@@ -54,18 +54,18 @@ class Mender:
             self.mends = [measure_on_guard(mend, self.model, self.guard.measuring) for mend in self.mends]
         return replace(self.model, mends=(*self.mends, *original.mends))
 
-    def _learn(self, unmended: Errors, own_rules: list[Rule], original: TrainedModel) -> None:
+    def _learn(self, unmended: Mistakes, own_rules: list[Rule], original: TrainedModel) -> None:
         corrections = unmended.corrections
         remembers = any(mend.memory for mend in original.mends)
-        if not own_rules and not (find_errors(original, corrections) if remembers else unmended).wrong.any():
+        if not own_rules and not (find_mistakes(original, corrections) if remembers else unmended).wrong.any():
             warn("the model already parses the corrected sentences as they are, so there is nothing to mend")
             return
         with progress.task("learning from the corrections"):
-            self._generalize(find_errors(self.model, corrections) if own_rules else unmended)
-        self.model = with_rules(self.model, own_rules)
+            self._generalize(find_mistakes(self.model, corrections) if own_rules else unmended)
+        self.model = with_rules_first(self.model, own_rules)
         self._remember(unmended)
 
-    def _add_own_rules(self, files: Sequence[Patterns], errors: Errors | None) -> list[Rule]:
+    def _add_own_rules(self, files: Sequence[Patterns], errors: Mistakes | None) -> list[Rule]:
         """The user's rules are orders. Each is a mend of its own."""
         added: list[Rule] = []
         without_them = self.model
@@ -78,38 +78,49 @@ class Mender:
                 added.append(rule.changed(name=self._free_name(rule.name)))
                 evidence = Evidence(sentences=0, errors=0, fixed=0, broken=0)
                 if errors is not None:
-                    after = find_errors(without_them, errors.corrections, added[-1:])
+                    after = find_mistakes(without_them, errors.corrections, added[-1:])
                     evidence, self._fixed[added[-1].name] = compare(errors, after)
                 self.mends.append(Mend(added[-1].name, "rule", (added[-1].name,), evidence))
             self.model = self.model.with_rules(self.model.patterns.rules, token_lists=file.token_lists)
-        self.model = with_rules(self.model, added)
+        self.model = with_rules_first(self.model, added)
         return added
 
-    def _generalize(self, errors: Errors) -> None:
+    def _generalize(self, errors: Mistakes) -> None:
         """Rules come first, unless weights that go on learning mend more. Then the corrections are a new domain."""
-        tuning = None if self.guard is None else self.guard.tuning
+        n_mends = len(self.mends)
         domain = DomainSearch(self._training(errors), self.guard)
-        validated = domain.validate()
-        search = RuleSearch(self.model, errors, tuning)
-        search.mend_expressions()
-        search.mend_tags()
-        search.mend_arcs()
-        if validated is not None and _gain_of_weights(validated, errors) > _gain_of_rules(search.found):
-            search = RuleSearch(self.model, errors, tuning, cautious=True)
-            search.mend_tags()
-            self._add_rules(search)
+        plan = domain.validate()
+        rules = self._rule_search(errors)
+        rules.mend_expressions()
+        rules.mend_tags()
+        rules.mend_arcs()
+        if plan is not None and _gain_of_weights(plan, errors) > _gain_of_rules(rules.found):
+            self._mend_tags_alone(errors)
         else:
-            triggers = search.find_triggers()
-            search.mend_lone_errors()
-            self._add_rules(search)
-            self._add_word_specialist(search.errors, triggers)
-        if validated is not None and self.model is not domain.training.model:
-            domain = DomainSearch(self._training(find_errors(self.model, errors.corrections)), self.guard)
-            validated = domain.validate()
-        if validated is not None:
-            self._add_domain_specialist(domain, validated)
+            self._mend_by_rules(rules)
+        if plan is not None and len(self.mends) > n_mends:
+            # The specialist must learn from the errors that the new mends leave.
+            domain = DomainSearch(self._training(find_mistakes(self.model, errors.corrections)), self.guard)
+            plan = domain.validate()
+        if plan is not None:
+            self._add_domain_specialist(domain, plan)
 
-    def _training(self, errors: Errors) -> ContinuedTraining:
+    def _mend_tags_alone(self, errors: Mistakes) -> None:
+        search = self._rule_search(errors, cautious=True)
+        search.mend_tags()
+        self._add_rules(search)
+
+    def _mend_by_rules(self, search: RuleSearch) -> None:
+        """The rules that were found, and for what they leave, narrow rules and a specialist of the hard words."""
+        hard_words = search.find_hard_words()
+        search.mend_lone_errors()
+        self._add_rules(search)
+        self._add_word_specialist(search.errors, hard_words)
+
+    def _rule_search(self, errors: Mistakes, cautious: bool = False) -> RuleSearch:
+        return RuleSearch(self.model, errors, None if self.guard is None else self.guard.tuning, cautious=cautious)
+
+    def _training(self, errors: Mistakes) -> ContinuedTraining:
         return ContinuedTraining(self.model, errors, self.seed, self.workers)
 
     def _add_rules(self, search: RuleSearch) -> None:
@@ -118,25 +129,25 @@ class Mender:
             warn(f"the rule {name!r} would fit the corrections, but is left out, since it breaks {loss:,} guard arcs")
         for found in search.found:
             if not found.is_lone:
-                self._record(*report_rule(found))
+                self._record(*measure_rule(found))
         if lone := [found for found in search.found if found.is_lone]:
-            self._record(*report_lone_rules(self._free_name(_LONE_ERRORS), lone))
+            self._record(*measure_lone_rules(self._free_name(_LONE_ERRORS), lone))
 
-    def _add_word_specialist(self, errors: Errors, triggers: Sequence[Trigger]) -> None:
+    def _add_word_specialist(self, errors: Mistakes, triggers: Sequence[HardWords]) -> None:
         trained = train_word_specialist(self._free_name(_WORDS), self._training(errors), triggers, self.guard)
         if trained is not None:
             self.model = with_specialist(self.model, trained.specialist, trained.rules)
-            after = find_errors(self.model, errors.corrections)
-            self._record(*report_specialist(trained.rules, errors, after, trained.routed, trained.wrong))
+            after = find_mistakes(self.model, errors.corrections)
+            self._record(*measure_specialist(trained.rules, errors, after, trained.routed, trained.wrong))
 
-    def _add_domain_specialist(self, domain: DomainSearch, validated: Validated) -> None:
+    def _add_domain_specialist(self, domain: DomainSearch, validated: ValidatedPlan) -> None:
         name = self._free_name(_DOMAIN)
         rules = [parse_rule({"name": name, "familiar": True, "use": name})]
         self.model = with_specialist(self.model, domain.train(validated), rules)
         errors = domain.training.errors
         held_out = np.isin(np.arange(errors.batch.n_words), validated.held_out)
-        after = find_errors(self.model, errors.corrections)
-        self._record(*report_specialist(rules, errors, after, held_out, validated.wrong))
+        after = find_mistakes(self.model, errors.corrections)
+        self._record(*measure_specialist(rules, errors, after, held_out, validated.wrong))
 
     def _record(self, mend: Mend, fixed: Mask) -> None:
         self.mends.append(mend)
@@ -145,13 +156,13 @@ class Mender:
     def _free_name(self, name: str) -> str:
         return free_name(name, [*self.model.taken_names, *(mend.name for mend in self.mends)])
 
-    def _remember(self, before: Errors) -> None:
+    def _remember(self, before: Mistakes) -> None:
         """Every corrected sentence is remembered, so that it stays right under later mends.
 
         It goes with the first mend that helped it, unless it has errors that none mends.
         """
         corrections = before.corrections
-        left = find_errors(self.model, corrections).wrong
+        left = find_mistakes(self.model, corrections).wrong
         owners = np.full(corrections.n_sentences, -1)
         for number, mend in reversed(list(enumerate(self.mends))):
             owners[corrections.source_of[self._fixed[mend.name]]] = number
@@ -166,7 +177,7 @@ class Mender:
             self.mends[number] = replace(self.mends[number], memory=memory)
 
 
-def _gain_of_weights(validated: Validated, errors: Errors) -> float:
+def _gain_of_weights(validated: ValidatedPlan, errors: Mistakes) -> float:
     """The arcs that they would mend in as many new sentences."""
     return (count(errors.wrong_arcs) - count(validated.wrong)) * errors.batch.n_words / len(validated.held_out)
 
@@ -180,7 +191,7 @@ def _gain_of_rules(found: Sequence[FoundRule]) -> float:
     return gain
 
 
-def _memory_of(corrections: Corrections, sentences: Mask, before: Errors) -> SentenceMemory:
+def _memory_of(corrections: Corrections, sentences: Mask, before: Mistakes) -> SentenceMemory:
     """A lemma is kept only where the tagger had it wrong, since it gives its word away."""
     n_words = corrections.inputs.n_words // corrections.n_views
     words = np.flatnonzero(sentences[corrections.source_of[:n_words]])

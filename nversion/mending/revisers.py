@@ -15,18 +15,18 @@ from nversion.specialize.adapted import BASE_TREE
 
 
 @dataclass(frozen=True)
-class Start:
+class WarmStart:
     """A trained version with its wrappers, and the settings that go on from it."""
 
     version: Version | None
     settings: TransitionSettings
 
     @staticmethod
-    def nothing(direction: Literal["forward", "reverse"]) -> "Start":
-        return Start(None, TransitionSettings(direction=direction, revises=BASE_TREE, screen=False))
+    def nothing(direction: Literal["forward", "reverse"]) -> "WarmStart":
+        return WarmStart(None, TransitionSettings(direction=direction, revises=BASE_TREE, screen=False))
 
     @staticmethod
-    def of(version: Version) -> "Start | None":
+    def of(version: Version) -> "WarmStart | None":
         """None unless it is a directed greedy parser. A beam's weights do not suit greedy search."""
         inner = version.inner if isinstance(version, Mirrored) else version
         parser = inner.inner if isinstance(inner, PseudoProjective) else inner
@@ -39,10 +39,10 @@ class Start:
             pseudo_projective=isinstance(inner, PseudoProjective),
             revises=BASE_TREE,
         )
-        return Start(version, settings)
+        return WarmStart(version, settings)
 
 
-def train_reviser(start: Start, task: VersionTask, trust: float) -> Version:
+def train_reviser(start: WarmStart, task: VersionTask, trust: float) -> Version:
     """The task's guide is the tree to revise. The stored weights count `trust` times as much as they did."""
     version = None if start.version is None else _prepare(start.version, trust)
     return train_version(start.settings, replace(task, start=version))

@@ -12,9 +12,9 @@ from nversion.arrays import Indices, Mask
 from nversion.config import Table
 from nversion.corpus.spelling import composed
 from nversion.errors import NVersionError
-from nversion.mending.errors import CandidateRule, Errors, find_errors
 from nversion.mending.expressions import expression_rules
-from nversion.mending.guard import Guard
+from nversion.mending.guard import GuardSet
+from nversion.mending.mistakes import ErrorGroup, Mistakes, find_mistakes
 from nversion.mending.substitute_words import find_substitute_words, readings_of
 from nversion.mending.word_rules import arc_rules, tag_rules
 from nversion.model.trained import TrainedModel
@@ -53,15 +53,15 @@ class FoundRule:
     """`errors` are those of the `model` that it was added to. A rule `is_lone` if it comes from one sentence."""
 
     rule: Rule
-    candidate: CandidateRule
+    candidate: ErrorGroup
     support: Support
     model: TrainedModel
-    errors: Errors
+    errors: Mistakes
     is_lone: bool
 
 
 @dataclass(frozen=True, eq=False)
-class Trigger:
+class HardWords:
     """Words that are often wrong even after the rules: tables of conditions, and the words that meet one."""
 
     name: str
@@ -77,8 +77,8 @@ class RuleSearch:
     """
 
     model: TrainedModel
-    errors: Errors
-    guard: Guard | None
+    errors: Mistakes
+    guard: GuardSet | None
     cautious: bool = False
     found: list[FoundRule] = field(default_factory=list)
     # The well supported rules that the guard refused, with the arcs that each would cost it.
@@ -98,7 +98,7 @@ class RuleSearch:
             self._take(tag_rules(self.errors), lone=True)
             self._take(arc_rules(self.errors, self.model.scheme.names), lone=True)
 
-    def find_triggers(self) -> list[Trigger]:
+    def find_hard_words(self) -> list[HardWords]:
         """The recurring errors that the rules have left, the worst first."""
         errors = self.errors
         matcher = Matcher(ParseContext(errors.batch, errors.parsed.base))
@@ -111,9 +111,9 @@ class RuleSearch:
             words = np.any([matcher.triggers(rule) for rule in rules], axis=0)
             n_wrong = errors.n_sentences(words & errors.wrong_arcs)
             if n_wrong > 1 and n_wrong >= _OFTEN_WRONG * errors.n_sentences(words):
-                found.append(Trigger(candidate.name, candidate.triggers, words))
+                found.append(HardWords(candidate.name, candidate.triggers, words))
         found.sort(key=lambda trigger: -count(trigger.words & errors.wrong_arcs))
-        taken: list[Trigger] = []
+        taken: list[HardWords] = []
         claimed = np.zeros(errors.batch.n_words, np.bool_)
         for trigger in found:
             if 2 * count(trigger.words & claimed) < count(trigger.words) and len(taken) < _MOST_RULES:
@@ -121,7 +121,7 @@ class RuleSearch:
                 claimed |= trigger.words
         return taken
 
-    def _take(self, candidates: Iterable[CandidateRule], lone: bool = False) -> None:
+    def _take(self, candidates: Iterable[ErrorGroup], lone: bool = False) -> None:
         """Best first, each for errors that no earlier one has mended."""
         errors = self.errors
         matcher = Matcher(ParseContext(errors.batch, errors.parsed.base))
@@ -148,8 +148,8 @@ class RuleSearch:
                 claimed |= support.stated
         if taken:
             self.found += taken
-            self.model = with_rules(self.model, [each.rule for each in self.found])
-            self.errors = find_errors(self.model, errors.corrections)
+            self.model = with_rules_first(self.model, [each.rule for each in self.found])
+            self.errors = find_mistakes(self.model, errors.corrections)
 
     def _is_supported(self, rule: Rule, support: Support, lone: bool) -> bool:
         """The fewer words a rule names, the more it takes to believe it."""
@@ -183,7 +183,7 @@ class RuleSearch:
     def _substitutes(self) -> dict[str, list[Table]]:
         return find_substitute_words([self.errors.parsed, *([] if self.guard is None else [self.guard.before])])
 
-    def _best_reading(self, candidate: CandidateRule, name: str, support: Support) -> tuple[CandidateRule, Rule, int]:
+    def _best_reading(self, candidate: ErrorGroup, name: str, support: Support) -> tuple[ErrorGroup, Rule, int]:
         """The candidate with the substitute word that gains most, or with none if all do worse; its rule and gain."""
         tried = []
         for reading in readings_of(candidate, self._substitutes, self.errors.batch):
@@ -195,7 +195,7 @@ class RuleSearch:
         """How many fewer tags, or else arcs, are wrong in the rule's sentences once they are parsed around it."""
         corrections = self.errors.corrections
         sources = np.unique(corrections.source_of[support.stated])
-        after = find_errors(self.model, corrections.select(sources), [rule])
+        after = find_mistakes(self.model, corrections.select(sources), [rule])
         words = np.isin(corrections.source_of, sources)
         of_tags = count(self.errors.wrong_tags[words]) - count(after.wrong_tags)
         of_arcs = count(self.errors.wrong_arcs[words]) - count(after.wrong_arcs)
@@ -219,7 +219,7 @@ class RuleSearch:
         return (is_weak or _n_anchors(rule) < 2) and unchecked > _TOLERATED_CHANGE * self.guard.batch.n_words
 
 
-def rule_for(candidate: CandidateRule, examples: Indices, name: str = "candidate") -> Rule | None:
+def rule_for(candidate: ErrorGroup, examples: Indices, name: str = "candidate") -> Rule | None:
     """None also if the user's strings cannot stand in a rule, as a label with a space cannot."""
     table: Table | None = candidate.generalize(examples) if len(examples) else None
     try:
@@ -228,13 +228,13 @@ def rule_for(candidate: CandidateRule, examples: Indices, name: str = "candidate
         return None
 
 
-def with_rules(model: TrainedModel, rules: Sequence[Rule]) -> TrainedModel:
+def with_rules_first(model: TrainedModel, rules: Sequence[Rule]) -> TrainedModel:
     """The model with these rules before its others. One that it has already moves to the front."""
     names = {rule.name for rule in rules}
     return model.with_rules([*rules, *(rule for rule in model.patterns.rules if rule.name not in names)])
 
 
-def find_support(rule: Rule, errors: Errors, matcher: Matcher) -> Support:
+def find_support(rule: Rule, errors: Mistakes, matcher: Matcher) -> Support:
     """Compare what the rule states with what the corrections want, without parsing."""
     batch, corrections = errors.batch, errors.corrections
     statements = Statements.of(batch, [rule], find_matches(matcher, [rule], [0]), single_root=True)

@@ -11,7 +11,7 @@ from nversion.arrays import Indices
 from nversion.config import Table
 from nversion.corpus.batch import COLUMNS, Batch
 from nversion.corpus.column import BLANK
-from nversion.mending.errors import CandidateRule
+from nversion.mending.mistakes import ErrorGroup
 from nversion.parsing.results import ParsedBatch
 from nversion.routing.conditions import WORD
 
@@ -47,7 +47,7 @@ def _table(row: tuple[str, ...]) -> Table:
     return {name: cell for name, cell in zip(COLUMNS, row, strict=True) if cell != BLANK or name == "feats"}
 
 
-def readings_of(candidate: CandidateRule, substitutes: dict[str, list[Table]], batch: Batch) -> list[CandidateRule]:
+def readings_of(candidate: ErrorGroup, substitutes: dict[str, list[Table]], batch: Batch) -> list[ErrorGroup]:
     """The candidate and, if its rule makes one unit of its words, the same with each substitute for the top word.
 
     The likeliest come first. The last is the word after the first, as the "to" of "according to" is a preposition.
@@ -58,7 +58,7 @@ def readings_of(candidate: CandidateRule, substitutes: dict[str, list[Table]], b
         return [candidate]
     label = table["set"][top]["deprel"]
 
-    def read_as(substitute: Table) -> CandidateRule:
+    def read_as(substitute: Table) -> ErrorGroup:
         return replace(candidate, generalize=partial(_read_as, candidate, label, substitute))
 
     readings = [*map(read_as, substitutes.get(label, [])), candidate]
@@ -75,7 +75,7 @@ def _top_of_unit(table: Table) -> str | None:
     return tops[0] if len(tops) == 1 else None
 
 
-def _read_as(candidate: CandidateRule, label: str, substitute: Table, examples: Indices) -> Table | None:
+def _read_as(candidate: ErrorGroup, label: str, substitute: Table, examples: Indices) -> Table | None:
     table = candidate.generalize(examples)
     top = _top_of_unit(table) if table else None
     if table and top and table["set"][top]["deprel"] == label:

@@ -10,7 +10,7 @@ import numpy as np
 from nversion.arrays import Indices
 from nversion.config import Table
 from nversion.corpus.batch import MAX_WORDS
-from nversion.mending.errors import CandidateRule, Errors, shared
+from nversion.mending.mistakes import ErrorGroup, Mistakes, shared
 from nversion.routing.conditions import WORD
 from nversion.text.tagger import TAG_COLUMNS
 
@@ -53,7 +53,7 @@ class _Tagging(NamedTuple):
     after: str | None
 
 
-def arc_rules(errors: Errors, known_labels: Sequence[str]) -> Iterator[CandidateRule]:
+def arc_rules(errors: Mistakes, known_labels: Sequence[str]) -> Iterator[ErrorGroup]:
     """Rules that give a word another label under the same head, and rules that give it another head."""
     markers = _find_markers(errors)
     base_heads = errors.batch.head_indices(errors.parsed.base.heads)
@@ -82,14 +82,14 @@ def arc_rules(errors: Errors, known_labels: Sequence[str]) -> Iterator[Candidate
     for (old, new), words in relabelled.items():
         generalize = partial(_relabel, arcs, str(new), new not in known_labels)
         for group in _groups(words, arcs, _RELABELLING_GROUPS):
-            yield CandidateRule(_name(_common(arcs, group), f"{old}-to-{new}"), group, generalize)
+            yield ErrorGroup(_name(_common(arcs, group), f"{old}-to-{new}"), group, generalize)
     for (label, _), words in attached.items():
         for group in _groups(words, arcs, _ATTACHING_GROUPS):
             common = _common(arcs, group)
-            yield CandidateRule(_name(common, label or _HEAD), group, partial(_attach, arcs, label), _triggers(common))
+            yield ErrorGroup(_name(common, label or _HEAD), group, partial(_attach, arcs, label), _triggers(common))
 
 
-def tag_rules(errors: Errors) -> Iterator[CandidateRule]:
+def tag_rules(errors: Mistakes) -> Iterator[ErrorGroup]:
     """Rules that give a form other tags or another lemma."""
     batch, cells = errors.batch, errors.corrections.cells
     wrong = {name: errors.corrections.wrong_cells(name, batch) for name in TAG_COLUMNS}
@@ -107,12 +107,10 @@ def tag_rules(errors: Errors) -> Iterator[CandidateRule]:
         words = [word for word, _ in found]
         for groupings, in_context in (((),), False), (_TAGGING_GROUPS, True):
             generalize = partial(_retag, errors, taggings, form, columns, in_context)
-            yield from (
-                CandidateRule(f"{form}-tags", group, generalize) for group in _groups(words, taggings, groupings)
-            )
+            yield from (ErrorGroup(f"{form}-tags", group, generalize) for group in _groups(words, taggings, groupings))
 
 
-def _find_markers(errors: Errors) -> dict[int, str]:
+def _find_markers(errors: Mistakes) -> dict[int, str]:
     """The form of each word's preposition or the like: its outermost dependent that is a leaf in the base tree.
 
     It is on the side that faces the right head, and must hang there in the corrections too.
@@ -199,7 +197,7 @@ def _triggers(arc: _Arc) -> tuple[Table, ...]:
 
 
 def _retag(
-    errors: Errors, taggings: Mapping[int, _Tagging], form: str, columns: list[str], in_context: bool, words: Indices
+    errors: Mistakes, taggings: Mapping[int, _Tagging], form: str, columns: list[str], in_context: bool, words: Indices
 ) -> Table | None:
     wanted = {name: shared(filter(None, errors.corrections.cells[name].take(words).strings())) for name in columns}
     cells = {name: value for name, value in wanted.items() if value is not None}

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nversion.arrays import Mask
-from nversion.mending.continued import ContinuedTraining, Method, starts_in
-from nversion.mending.errors import find_errors
-from nversion.mending.guard import TOLERATED_LOSS, GuardParts
-from nversion.mending.rule_search import Trigger
+from nversion.mending.continued import ContinuedTraining, TrainingPlan, starts_in
+from nversion.mending.guard import TOLERATED_LOSS, GuardSplit
+from nversion.mending.mistakes import find_mistakes
+from nversion.mending.rule_search import HardWords
 from nversion.model.trained import TrainedModel
 from nversion.routing.rules import Rule, free_name, parse_rule
 from nversion.scoring.metrics import count
@@ -21,7 +21,7 @@ _TOLERANCE_OF_ONE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class WordSpecialist:
+class WordSpecialistResult:
     """`routed` marks the words of the inputs that its rules pick, and `wrong` the errors when they were left out."""
 
     specialist: AdaptedParser
@@ -38,22 +38,22 @@ def with_specialist(model: TrainedModel, specialist: AdaptedParser, rules: Seque
 
 
 def train_word_specialist(
-    name: str, training: ContinuedTraining, triggers: Sequence[Trigger], guard: GuardParts | None
-) -> WordSpecialist | None:
+    name: str, training: ContinuedTraining, triggers: Sequence[HardWords], guard: GuardSplit | None
+) -> WordSpecialistResult | None:
     """One specialist for all the triggers that it does not make worse, in cross-validation or on the guard."""
     if not triggers:
         return None
     model, errors = training.model, training.errors
     rules_of = dict(zip(triggers, _routing_rules(name, triggers, model), strict=True))
     all_rules = [rule for rules in rules_of.values() for rule in rules]
-    method = Method(starts_in(model), 1.0, None if guard is None else guard.replay)
+    method = TrainingPlan(starts_in(model), 1.0, None if guard is None else guard.replay)
     folds = training.held_out_folds()
     wrong = errors.wrong_arcs.copy()
     held_out = np.zeros(len(wrong), np.bool_)
     for fold, fold_model in zip(folds, training.train_fold_models(method, folds), strict=True):
         left_out = errors.corrections.select(fold[: errors.corrections.n_sentences])
         words = fold[errors.batch.sentence_of]
-        wrong[words] = find_errors(with_specialist(model, fold_model, all_rules), left_out).wrong_arcs
+        wrong[words] = find_mistakes(with_specialist(model, fold_model, all_rules), left_out).wrong_arcs
         held_out |= words
 
     kept = [each for each in triggers if count(wrong & each.words) <= count(errors.wrong_arcs & each.words)]
@@ -65,13 +65,15 @@ def train_word_specialist(
     if not kept:
         return None
     routed = np.any([each.words for each in kept], axis=0)
-    after = find_errors(with_specialist(model, specialist, all_rules), errors.corrections)
+    after = find_mistakes(with_specialist(model, specialist, all_rules), errors.corrections)
     if count(after.wrong_arcs & routed) >= count(errors.wrong_arcs & routed):
         return None
-    return WordSpecialist(specialist, tuple(rule for each in kept for rule in rules_of[each]), routed & held_out, wrong)
+    return WordSpecialistResult(
+        specialist, tuple(rule for each in kept for rule in rules_of[each]), routed & held_out, wrong
+    )
 
 
-def _routing_rules(use: str, triggers: Sequence[Trigger], model: TrainedModel) -> Iterator[list[Rule]]:
+def _routing_rules(use: str, triggers: Sequence[HardWords], model: TrainedModel) -> Iterator[list[Rule]]:
     taken = model.taken_names | {use}
     for trigger in triggers:
         rules = []
@@ -82,7 +84,7 @@ def _routing_rules(use: str, triggers: Sequence[Trigger], model: TrainedModel) -
         yield rules
 
 
-def _harms(guard: GuardParts, model: TrainedModel, specialist: AdaptedParser, rules: list[Rule]) -> bool:
+def _harms(guard: GuardSplit, model: TrainedModel, specialist: AdaptedParser, rules: list[Rule]) -> bool:
     """Only gold trees can show harm here, since these are the words that are meant to change."""
     touched = guard.tuning.touched_by(*rules)
     if touched is None:

@@ -129,14 +129,12 @@ def test_contradictions_are_named_with_their_lines():
 
 
 def test_tags_and_lemmas_are_mended_for_a_model_that_reads_text():
-    def text(*names):
-        return "".join(f"{name} opened the zorbing door .\n" for name in names)
-
+    texts = ["She likes the zorbing .\n", "A zorbing is in the box .\n", "We saw his zorbing today .\n"]
     model = sample_model()
-    given = parsed(model, text("She", "He", "Anna"), layout="tokens")
+    given = parsed(model, "".join(texts), layout="tokens")
     wanted = edited(given, lambda row: {2: "zorb", 3: "X"} if row[1] == "zorbing" else None)
     mended = model.mend(corrected(wanted), jobs=1)
-    output = parsed(mended, text("She") + "They sold a zorbing table .\n", layout="tokens")
+    output = parsed(mended, texts[0] + "They sold a zorbing .\n", layout="tokens")
     assert [row[2:4] for row in words(output) if row[1] == "zorbing"] == [["zorb", "X"]] * 2
     assert [row[:8] for row in sentences(output)[0]] == [row[:8] for row in sentences(wanted)[0]]
 

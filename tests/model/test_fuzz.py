@@ -17,7 +17,7 @@ from nversion.model import file as model_file
 from nversion.model.file import FORMAT, arrays_in, sealed
 from tests.mending.corrections import orders
 from tests.models.menagerie import TEXT, stored
-from tests.toys import NEW_SAMPLE, bytes_of, first, parsed, sentences
+from tests.toys import NEW_SAMPLE, first, parsed, sentences
 from tests.trees import is_tree
 
 ROUNDS = int(os.environ.get("NVERSION_FUZZ_ROUNDS", "80"))
@@ -119,7 +119,7 @@ def test_an_altered_model_is_refused_or_gives_trees(kind, tmp_path, monkeypatch)
 
 
 def test_an_altered_index_of_the_arrays_is_refused_or_harmless(tmp_path):
-    _, _, text, weights = bytes_of(menagerie()).split(b"\n", 3)
+    _, _, text, weights = lzma.decompress(next(stored(FORMAT)).read_bytes()).split(b"\n", 3)
     end, refused = 8 + int.from_bytes(weights[:8], "little"), 0
     for seed in range(ROUNDS // 4):
         rng, header = random.Random(seed), json.loads(weights[8:end])

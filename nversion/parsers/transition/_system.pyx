@@ -1,6 +1,6 @@
 """What a transition system is. A subclass lists its `moves` in the order in which its static oracle prefers them."""
 
-from nversion.parsers.transition._state cimport Gold, State
+from nversion.parsers.transition._state cimport MAX_MOVES, Gold, State
 
 
 cdef class System:
@@ -9,6 +9,8 @@ cdef class System:
     def __init__(self, bint root_first, bint single_root, bint undirected=False):
         self.root_first, self.single_root, self.undirected = root_first, single_root, undirected
         self.n_moves = len(self.moves)
+        if self.n_moves > MAX_MOVES:
+            raise ValueError(f"a system may have at most {MAX_MOVES} moves")
 
     cdef void prepare(self, const State* state, Gold* gold) noexcept nogil:
         """Work out, once for a sentence, whatever `cost` needs to know of the gold arcs."""

@@ -55,7 +55,7 @@ class Design:
 
     def __post_init__(self) -> None:
         kind = SYSTEMS.get(self.system)
-        if kind is None or self.root not in kind.roots or (self.reconstruction and not kind.links):
+        if kind is None or self.root not in kind.roots or (self.reconstruction and not kind.is_linking):
             raise ValueError(f"there is no such transition system as this {self.system!r}")
         if self.reconstruction and len(self.reconstruction.head_final) != len(self.scheme.names):
             raise ValueError("the reconstruction does not fit the labels")
@@ -71,7 +71,7 @@ class Design:
     def allowed_labels(self) -> Mask:
         return self.reconstruction.allowed(self.scheme) if self.reconstruction else self.scheme.allowed
 
-    def transitions(self) -> System:
+    def make_system(self) -> System:
         system = SYSTEMS[self.system].system
         if self.reconstruction and issubclass(system, Linking):
             return system(self.root == "first", self.scheme.single_root, True, self.reconstruction.has_sides)
@@ -97,7 +97,7 @@ class Design:
             Cascade(*moves, self.screened_moves, len(self.move_templates)),
             Cascade(*labels, self.screened_labels, len(self.label_templates)),
         )
-        return Engine(self.transitions(), sentences, *features, *cascades, self.allowed_labels.astype(np.uint8))
+        return Engine(self.make_system(), sentences, *features, *cascades, self.allowed_labels.astype(np.uint8))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,7 @@ class TransitionParser:
     label_screen: Weights | None = None
 
     def __post_init__(self) -> None:
-        classes = self.design.transitions().n_moves, self.design.allowed_labels.shape[1]
+        classes = self.design.make_system().n_moves, self.design.allowed_labels.shape[1]
         if (self.moves.n_classes, self.labels.n_classes) != classes:
             raise ValueError("the weights do not fit the moves and labels")
         screened = self.design.screened_moves, self.design.screened_labels
@@ -124,7 +124,7 @@ class TransitionParser:
                 raise ValueError("a screen does not fit its templates and classes")
         if self.beam > 1 and self.move_screen:
             raise ValueError("beam search cannot use a screen for its moves")
-        if not 1 <= self.beam <= (1 if SYSTEMS[self.design.system].links else MAX_BEAM):
+        if not 1 <= self.beam <= (1 if SYSTEMS[self.design.system].is_linking else MAX_BEAM):
             raise ValueError("the beam's width is out of range")
 
     def parse(self, batch: Batch, kept: Trees | None = None, guide: Trees | None = None) -> Trees:
@@ -132,7 +132,7 @@ class TransitionParser:
         engine = self._engine(batch, kept, guide)
         if self.beam > 1:
             parse = Parse(engine, *Beam(engine, self.beam).search())
-        elif kept is not None and loose_words(kept).any() and not SYSTEMS[design.system].links:
+        elif kept is not None and loose_words(kept).any() and not SYSTEMS[design.system].is_linking:
             parse = Parse(engine, *Beam(engine, _GUIDED_BEAM, local=True).search())
         else:
             parse = Parse(engine)

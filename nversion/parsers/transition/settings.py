@@ -38,10 +38,10 @@ class TransitionSettings(VersionSettings):
         if self.system not in SYSTEMS:
             raise NVersionError(unknown("system", self.system, SYSTEMS))
         kind = SYSTEMS[self.system]
-        linking = ", ".join(name for name, other in SYSTEMS.items() if other.links)
-        if self.undirected and not kind.links:
+        linking = ", ".join(name for name, other in SYSTEMS.items() if other.is_linking)
+        if self.undirected and not kind.is_linking:
             raise NVersionError(f"{self.system} has no undirected form; these have: {linking}")
-        if self.beam > 1 and (kind.links or self.learner != "perceptron"):
+        if self.beam > 1 and (kind.is_linking or self.learner != "perceptron"):
             raise NVersionError(f"beam search needs the perceptron, and a system other than {linking}")
         if self.root not in (None, *kind.roots):
             raise NVersionError(f"{self.system} needs its root {kind.roots[0]}")

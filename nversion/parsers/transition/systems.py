@@ -15,7 +15,7 @@ Root = Literal["first", "last"]
 
 
 @dataclass(frozen=True)
-class Kind:
+class SystemSpec:
     """`roots` has the places that the dummy root may take, the default first. `templates` names its feature sets."""
 
     system: type[System]
@@ -24,17 +24,17 @@ class Kind:
     projective: bool = True
 
     @property
-    def links(self) -> bool:
+    def is_linking(self) -> bool:
         """Such systems have an undirected form. They have no beam search: a move may change any number of words."""
         return issubclass(self.system, Linking)
 
 
 SYSTEMS = {
-    "arc-eager": Kind(ArcEager, ("last", "first"), ("top-and-front",)),
-    "arc-standard": Kind(ArcStandard, ("first",), ("two-tops",)),
-    "arc-hybrid": Kind(ArcHybrid, ("last",), ("two-tops", "hybrid")),
-    "attardi": Kind(Attardi, ("first",), ("two-tops", "deep"), projective=False),
-    "planar": Kind(Planar, ("last", "first"), ("top-and-front", "linking")),
-    "2-planar": Kind(TwoPlanar, ("last", "first"), ("top-and-front", "linking", "planes"), projective=False),
-    "covington": Kind(Covington, ("last", "first"), ("top-and-front", "linking", "lists"), projective=False),
+    "arc-eager": SystemSpec(ArcEager, ("last", "first"), ("top-and-front",)),
+    "arc-standard": SystemSpec(ArcStandard, ("first",), ("two-tops",)),
+    "arc-hybrid": SystemSpec(ArcHybrid, ("last",), ("two-tops", "hybrid")),
+    "attardi": SystemSpec(Attardi, ("first",), ("two-tops", "deep"), projective=False),
+    "planar": SystemSpec(Planar, ("last", "first"), ("top-and-front", "linking")),
+    "2-planar": SystemSpec(TwoPlanar, ("last", "first"), ("top-and-front", "linking", "planes"), projective=False),
+    "covington": SystemSpec(Covington, ("last", "first"), ("top-and-front", "linking", "lists"), projective=False),
 }

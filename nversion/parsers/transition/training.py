@@ -133,7 +133,7 @@ def _move_learner(design: Design, task: VersionTask, regime: _Regime) -> _Learne
     start = None
     if isinstance(old := task.start, TransitionParser):
         start = _Start(old.move_screen, old.moves, old.design.screened_moves, len(old.design.move_templates))
-    return _Learner(task, regime, design.transitions().n_moves, design.screened_moves, start)
+    return _Learner(task, regime, design.make_system().n_moves, design.screened_moves, start)
 
 
 def _label_learner(design: Design, task: VersionTask) -> _Learner:

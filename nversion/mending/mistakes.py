@@ -27,7 +27,7 @@ _USUAL_CONFIDENCE, _MOST_CONFIDENCE = 0.8, 0.97
 
 
 @dataclass(frozen=True, eq=False)
-class CandidateRule:
+class ErrorGroup:
     """A group of errors. `generalize` makes the narrowest rule for some of the `examples`, or None if they share none.
 
     An example is the word that the rule should pick. A rule's table has no name yet. If no rule will do, a
@@ -41,7 +41,7 @@ class CandidateRule:
 
 
 @dataclass(frozen=True, eq=False)
-class Errors:
+class Mistakes:
     """`parsed` is a model's parse of the corrections' inputs. The lists have an entry for each word."""
 
     corrections: Corrections
@@ -114,10 +114,10 @@ def job_with(model: TrainedModel, rules: Sequence[Rule], confidence: bool = Fals
     return ParseJob(model=model, patterns=[Patterns(TomlFile("the mend", ""), tuple(rules), {})], confidence=confidence)
 
 
-def find_errors(model: TrainedModel, corrections: Corrections, rules: Sequence[Rule] = ()) -> Errors:
+def find_mistakes(model: TrainedModel, corrections: Corrections, rules: Sequence[Rule] = ()) -> Mistakes:
     """With `rules`, the errors serve only to be counted, and have no confidences."""
     job = job_with(model, rules, confidence=not rules and model.confidence_model is not None)
-    return Errors(corrections, job.parse_batch(corrections.inputs))
+    return Mistakes(corrections, job.parse_batch(corrections.inputs))
 
 
 def majority(values: Iterable[T], least_share: float) -> T | None:
