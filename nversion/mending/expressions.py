@@ -36,6 +36,15 @@ def expression_rules(errors: Mistakes) -> list[ErrorGroup]:
     return candidates
 
 
+def count_expression_sentences(errors: Mistakes) -> Indices:
+    """For each word, the sentences of the commonest expression that it stands in, or 0."""
+    counts = np.zeros(errors.batch.n_words, np.intp)
+    for group in expression_rules(errors):
+        words = (group.examples[:, None] + np.arange(len(group.triggers))).ravel()
+        counts[words] = np.maximum(counts[words], errors.n_sentences(group.examples))
+    return counts
+
+
 def _in_each_context(errors: Mistakes, forms: tuple[str, ...], starts: Indices) -> Iterator[ErrorGroup]:
     """A rule for all uses, and one for those before each tag, as "more than" is one word only before a number."""
     name = "-".join(forms)

@@ -12,7 +12,7 @@ from nversion.arrays import Indices, Mask
 from nversion.config import Table
 from nversion.corpus.spelling import composed
 from nversion.errors import NVersionError
-from nversion.mending.expressions import expression_rules
+from nversion.mending.expressions import count_expression_sentences, expression_rules
 from nversion.mending.guard import GuardSet
 from nversion.mending.mistakes import ErrorGroup, Mistakes, find_mistakes
 from nversion.mending.substitute_words import find_substitute_words, readings_of
@@ -30,6 +30,8 @@ from nversion.specialize.discovery import safe_name
 _MOST_CANDIDATES, _MOST_RULES = 300, 60
 # Among more corrected sentences, an error that stands alone is no sign of what the user is after.
 _MOST_SENTENCES_FOR_LONE_ERRORS = 20
+# A rule for arcs may name no word, so it comes before an expression only if that has so few sentences.
+_MOST_USES_BY_CHANCE = 2
 # Errors in arcs that the model was sure of point to a convention of the user's. This is their surprise, in nats.
 _CONVENTION = 7.0
 # A shorter form may be a function word, whose tag depends on its context.
@@ -84,6 +86,23 @@ class RuleSearch:
     # The well supported rules that the guard refused, with the arcs that each would cost it.
     refused: dict[str, int] = field(default_factory=dict)
 
+    def mend_errors_wider_than_expressions(self) -> None:
+        """A wrong word may have the same neighbour in a few sentences by chance, as in "although the"."""
+        errors = self.errors
+        in_expression = count_expression_sentences(errors)
+
+        def wider(groups: Iterable[ErrorGroup], most_by_chance: float) -> list[ErrorGroup]:
+            return [
+                group
+                for group in groups
+                if 0
+                < in_expression[group.examples].max()
+                <= min(errors.n_sentences(group.examples) - 1, most_by_chance)
+            ]
+
+        self._take(wider(tag_rules(errors), math.inf))
+        self._take(wider(arc_rules(self.errors, self.model.scheme.names), _MOST_USES_BY_CHANCE))
+
     def mend_expressions(self) -> None:
         self._take(expression_rules(self.errors))
 
@@ -94,9 +113,19 @@ class RuleSearch:
         self._take(arc_rules(self.errors, self.model.scheme.names))
 
     def mend_lone_errors(self) -> None:
-        if self.errors.corrections.n_sentences <= _MOST_SENTENCES_FOR_LONE_ERRORS:
-            self._take(tag_rules(self.errors), lone=True)
-            self._take(arc_rules(self.errors, self.model.scheme.names), lone=True)
+        """Only in sentences that no other rule has helped. In those, the other errors are not what the user is after."""
+        corrections = self.errors.corrections
+        if corrections.n_sentences > _MOST_SENTENCES_FOR_LONE_ERRORS:
+            return
+        helped = np.zeros(corrections.n_sentences, np.bool_)
+        for each in self.found:
+            helped[corrections.source_of[each.support.fixes]] = True
+
+        def unhelped(groups: Iterable[ErrorGroup]) -> list[ErrorGroup]:
+            return [group for group in groups if not helped[corrections.source_of[group.examples]].all()]
+
+        self._take(unhelped(tag_rules(self.errors)), lone=True)
+        self._take(unhelped(arc_rules(self.errors, self.model.scheme.names)), lone=True)
 
     def find_hard_words(self) -> list[HardWords]:
         """The recurring errors that the rules have left, the worst first."""
@@ -172,6 +201,9 @@ class RuleSearch:
         labels = {value for _, column, value in rule.assignments if column == "deprel"}
         if labels - set(self.model.scheme.names):
             return n_sentences + _n_anchors(rule) > 1
+        only_relabels = bool(labels) and not errors.wrong_heads[support.fixes].any()
+        if only_relabels and n_sentences == errors.corrections.n_sentences > 3:
+            return True
         of_sentences = np.zeros(errors.corrections.n_sentences)
         fixes = support.fixes & errors.wrong_arcs
         np.maximum.at(of_sentences, errors.corrections.source_of[fixes], errors.surprise[fixes])
