@@ -20,10 +20,8 @@ BUDGETS = (0, 0.1, 0.25, 0.5, 1)
 
 def model_of(treebank, recipe, silver=None) -> Path:
     """Trained for running text. A network holds nothing out if there is a development file."""
-    if recipe not in ("compact", "routed", "neural", "accurate"):
-        return trained(treebank, recipe, text=True)
     if silver is None:
-        return trained(treebank, recipe, text=True, use_dev=True)
+        return trained(treebank, recipe, text=True, use_dev=recipe in ("compact", "routed", "neural", "accurate"))
     dev = path_of(treebank, "dev")
     flags = ["--recipe", recipe, "--text", "--silver", silver, *(["--dev", dev] if dev else [])]
     return made(kept(f"{treebank}.{recipe}.taught.model"), "train", path_of(treebank, "train"), *flags)

@@ -1,7 +1,7 @@
 """Accuracy against speed for each recipe: `python -m benchmarks.tradeoff TREEBANK SILVER OUTPUT.svg [RECIPE...]`.
 
 It needs matplotlib. LAS is from running text, by the official scorer. Speed is text to CoNLL-U on one thread, once the
-model has started. The recipes `compact` and `routed` are also taught on SILVER.
+model has started. A recipe whose name is followed by `+silver` is taught on SILVER.
 """
 
 import io
@@ -16,8 +16,8 @@ from benchmarks.common import kept, print_table, running_text
 from benchmarks.compact import model_of, official
 from nversion.parsers.encoder import pretrained
 
-RECIPES = ("general", "fast", "accurate", "compact", "routed", "neural")
-TAUGHT = ("compact", "routed")
+RECIPES = ("general", "fast", "accurate", "neural", "compact", "compact+silver", "routed+silver")
+TAUGHT = "+silver"
 
 
 def measure(treebank, path):
@@ -38,7 +38,7 @@ def plot(points, treebank, path):
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.subplots()
     for name, (las, speed) in points.items():
-        axes.plot(speed, las, "o", color="#c2410c" if name.startswith(TAUGHT) else "#334155")
+        axes.plot(speed, las, "o", color="#c2410c" if name.endswith(TAUGHT) else "#334155")
         axes.annotate(name, (speed, las), xytext=(0, 7), textcoords="offset points", ha="center")
     axes.set(xscale="log", xlabel="words a second on one core", ylabel=f"LAS from running text, {treebank}")
     axes.xaxis.set_major_formatter("{x:,.0f}")
@@ -49,12 +49,10 @@ def plot(points, treebank, path):
 
 
 def main(treebank, silver, output, *recipes):
-    models = {}
-    for recipe in recipes or RECIPES:
-        if recipe != "routed":
-            models[recipe] = model_of(treebank, recipe)
-        if recipe in TAUGHT:
-            models[f"{recipe}, taught"] = model_of(treebank, recipe, silver)
+    models = {
+        name: model_of(treebank, name.removesuffix(TAUGHT), silver if name.endswith(TAUGHT) else None)
+        for name in recipes or RECIPES
+    }
     points = {name: measure(treebank, path) for name, path in models.items()}
     print_table(["recipe", "LAS", "words a CPU second"], [[name, *point] for name, point in points.items()])
     plot(points, treebank, output)
