@@ -5,6 +5,7 @@ model has started. A recipe whose name is followed by `+silver` is taught on SIL
 """
 
 import io
+import math
 import sys
 import time
 
@@ -41,6 +42,9 @@ def plot(points, treebank, path):
         axes.plot(speed, las, "o", color="#c2410c" if name.endswith(TAUGHT) else "#334155")
         axes.annotate(name, (speed, las), xytext=(0, 7), textcoords="offset points", ha="center")
     axes.set(xscale="log", xlabel="words a second on one core", ylabel=f"LAS from running text, {treebank}")
+    decades = [math.log10(speed) for _, speed in points.values()]
+    axes.set_xlim(10 ** math.floor(min(decades)), 10 ** math.ceil(max(decades)))
+    axes.xaxis.set_minor_formatter("")
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.margins(0.12)
     axes.grid(alpha=0.3)
