@@ -26,7 +26,7 @@ _ANY_GAIN = 2.0
 class Verdict:
     """`errors` is how many of the rule's words were wrong without it. `p` is that of a sign test over sentences.
 
-    `group_p` is the same for all the rules of its specialist together, if there are several.
+    `group_p` is the same for all the rules that it was judged with, if there are any.
     """
 
     rule: str
@@ -72,9 +72,9 @@ def gate(
     rules = list(tried)
     verdicts = {}
     routed = route(rules)
-    group_p = _judge_groups(examples, before, routed, rules)
-    n_groups = len({rule.use for rule in tried})
-    passed_groups = {use for use, p in group_p.items() if p < SIGNIFICANCE / n_groups}
+    group_level = SIGNIFICANCE / max(len({rule.use for rule in tried}), 1)
+    group_p = _judge_groups(examples, before, routed, rules, group_level)
+    passed_groups = {use for use, p in group_p.items() if p < group_level}
     while True:
         for index, rule in enumerate(rules):
             level = _ANY_GAIN if rule.use in passed_groups else SIGNIFICANCE / len(tried)
@@ -110,16 +110,27 @@ def effect_on(words: Mask, examples: HeldOutExamples, before: Trees, after: Tree
     return RuleEffect(count(wrong), count(fixed), count(broken), sign_test(count(gains > 0), count(gains < 0)))
 
 
-def _judge_groups(examples: HeldOutExamples, before: Trees, routed: Routed, rules: Sequence[Rule]) -> dict[str, float]:
-    """The p of each version or specialist that several of the rules use."""
+def _judge_groups(
+    examples: HeldOutExamples, before: Trees, routed: Routed, rules: Sequence[Rule], level: float
+) -> dict[str, float]:
+    """The p of each version or specialist that several of the rules use.
+
+    Those that do not reach the `level` alone are pooled, so that a strong one cannot carry them. If the pool does,
+    they all get its p.
+    """
+
+    def p_of(indices: list[int]) -> float:
+        return effect_on(np.isin(routed.rule_of, indices), examples, before, routed.trees).p
+
     members = defaultdict(list)
     for index, rule in enumerate(rules):
         members[rule.use].append(index)
-    return {
-        use: effect_on(np.isin(routed.rule_of, indices), examples, before, routed.trees).p
-        for use, indices in members.items()
-        if len(indices) > 1
-    }
+    own_p = {use: p_of(indices) for use, indices in members.items()}
+    group_p = {use: p for use, p in own_p.items() if len(members[use]) > 1}
+    weak = [use for use, p in own_p.items() if p >= level]
+    if len(weak) > 1 and (pooled := p_of([index for use in weak for index in members[use]])) < level:
+        group_p |= dict.fromkeys(weak, pooled)
+    return group_p
 
 
 def _judge(examples: HeldOutExamples, before: Trees, routed: Routed, index: int, level: float) -> Verdict:

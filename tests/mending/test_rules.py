@@ -139,6 +139,15 @@ def test_tags_and_lemmas_are_mended_for_a_model_that_reads_text():
     assert [row[:8] for row in sentences(output)[0]] == [row[:8] for row in sentences(wanted)[0]]
 
 
+def test_a_neighbour_that_recurs_by_chance_is_no_expression():
+    texts = ["She left zorbly the rice", "He sat zorbly the soup", "We ran zorbly a fork", "I ate zorbly my bread"]
+    given = parsed(sample_model(), "".join(f"{text} .\n" for text in texts), layout="tokens")
+    wanted = edited(given, lambda row: {3: "X", 7: "dep"} if row[1] == "zorbly" else None)
+    mended = sample_model().mend(corrected(wanted), jobs=1)
+    name, mend = next(iter(mends(mended).items()))
+    assert (name, mend["sentences"]) == ("zorbly-tags", 4)
+
+
 def test_the_users_own_rules_become_mends():
     rule = file_of('[[rule]]\nname = "article"\nword = { form = "the" }\nset.word = { deprel = "art" }\n')
     alone = meal_model().mend(patterns=rule)

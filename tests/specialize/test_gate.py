@@ -48,14 +48,14 @@ def test_force_keeps_a_harmful_rule():
     assert ([rule.name for rule in outcome.rules], outcome.verdicts[0].verdict) == (["b"], "forced")
 
 
-def judged_together(*counts):
-    """A rule for each pair of how many arcs it fixes and breaks. All use one specialist."""
+def judged_together(*counts, shared=True):
+    """A rule for each pair of how many arcs it fixes and breaks. Each has its own specialist, unless it is `shared`."""
     forms = [f"w{i}" for i, pair in enumerate(counts) for _ in range(sum(pair))]
     labels = [label for fixed, broken in counts for label in ["y", "y"] * fixed + ["y", "x"] * broken]
     n = len(forms)
     context = context_of(*(f"a/x/0/y {form}/x/1/x" for form in forms))
     examples = HeldOutExamples(context, Trees.of([0, 1] * n, labels), np.zeros(n, np.int32), Convention.of("conllu"))
-    rules = rules_of(*(f'word = {{ form = "w{i}" }}\nuse = "flip"' for i in range(len(counts))))
+    rules = rules_of(*(f'word = {{ form = "w{i}" }}\nuse = "flip{0 if shared else i}"' for i in range(len(counts))))
     return gate(examples, rules, (), (), lambda name, words: Trees.of([0, 1] * n, ["y", "y"] * n), True).verdicts
 
 
@@ -68,4 +68,15 @@ def test_rules_that_share_a_specialist_can_pass_together_but_a_harmful_one_goes(
 
 def test_in_a_group_that_fails_each_rule_is_judged_alone():
     verdicts = judged_together((12, 0), (3, 1), (2, 20))
+    assert [verdict.verdict for verdict in verdicts] == ["kept", "dropped", "dropped"]
+
+
+def test_weak_specialists_can_pass_together():
+    verdicts = judged_together((5, 1), (5, 1), (5, 1), (5, 1), shared=False)
+    assert [verdict.verdict for verdict in verdicts] == ["kept"] * 4
+    assert verdicts[0].group_p == pytest.approx(binomtest(20, 24, alternative="greater").pvalue)
+
+
+def test_a_strong_specialist_does_not_carry_weak_ones():
+    verdicts = judged_together((40, 0), (3, 2), (3, 2), shared=False)
     assert [verdict.verdict for verdict in verdicts] == ["kept", "dropped", "dropped"]
