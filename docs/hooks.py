@@ -4,7 +4,7 @@ import typer
 
 from nversion.commands.app import app
 
-PAGE = "reference/options.md"
+PAGE = "options.md"
 INTRODUCTION = """# Commands and options
 
 This page is made from the code, and says what `nversion COMMAND --help` does.

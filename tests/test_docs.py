@@ -35,7 +35,7 @@ from nversion.training.recipe import Recipe, RouteSettings, TrainingSettings
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(DOCS.rglob("*.md"))]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 # Lines that set up a machine, or run its other programs, are not run. Nor are those that need an encoder or a cluster.
 OTHER_PROGRAMS = {".", "cd", "dask", "export", "git", "pip", "pytest", "python", "python3", "source"}
@@ -56,12 +56,16 @@ TRAIN = "\n\n".join(sample.TRAIN.read_text("utf-8").split("\n\n")[:80]) + "\n\n"
 pytestmark = pytest.mark.filterwarnings("ignore::nversion.NVersionWarning")
 
 
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
 def blocks(page, *languages):
     return [(language, code) for language, code in FENCED.findall(page.read_text("utf-8")) if language in languages]
 
 
 def pages_with(*languages):
-    return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, *languages)], ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, *languages)], ids=name_of)
 
 
 def prose(page):
@@ -87,6 +91,8 @@ def lay_out(code, model):
 
 
 def stand_in(name):
+    if name == "corrected.conllu":
+        return sample.CORRECTED.read_text("utf-8")
     if name.endswith(".conllu"):
         return TRAIN if "train" in name else TEST
     sentences = [[word["form"] for word in each if isinstance(word["id"], int)] for each in conllu.parse(TEST)]
@@ -220,7 +226,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     broken = []
     for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", prose(page)):
@@ -229,3 +235,8 @@ def test_links_lead_somewhere(page):
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(link)
     assert broken == []
+
+
+def test_the_site_has_every_page():
+    listed = re.findall(r"[\w/-]+\.md", (ROOT / "mkdocs.yml").read_text("utf-8"))
+    assert sorted(listed) == sorted([hooks.PAGE, *(page.relative_to(DOCS).as_posix() for page in DOCS.rglob("*.md"))])
