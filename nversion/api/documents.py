@@ -1,5 +1,6 @@
 """`Model.parse_many`: many texts in, and a document for each out."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -230,6 +231,9 @@ def _as_arrow(pieces: Iterable[_Rows]) -> Any:
         tables.append(rows.batch.table[bounds[0] : bounds[-1]])
         ids += rows.ids
         n_words.append(np.diff(bounds))
+    missing = next((number for number, id in enumerate(ids, 1) if isinstance(id, float) and math.isnan(id)), None)
+    if missing is not None and any(isinstance(id, str) for id in ids):
+        raise NVersionError(f"document {missing} has no id, but NaN; with pandas, read it with keep_default_na=False")
     try:
         column = pa.array(ids, None if ids else pa.int64())
     except (pa.ArrowException, OverflowError) as error:

@@ -6,12 +6,12 @@ from contextlib import closing
 from pathlib import Path
 from typing import IO
 
-from nversion.errors import NVersionError, unknown
+from nversion.errors import NVersionError, unknown, warn
 from nversion.formats.decoding import Source
 from nversion.formats.dialect import CONLLU
 from nversion.formats.documents.reader import DOCUMENT_FORMATS
 from nversion.formats.documents.records import Fields
-from nversion.formats.output import Target, opening
+from nversion.formats.output import Target, opening, suffix_of
 from nversion.formats.reader import ReadOptions
 from nversion.formats.tables.writers import TABLE_FORMATS, table_format_of
 from nversion.parallel.workers import Workers
@@ -20,6 +20,7 @@ from nversion.parsing.shards import ShardParser
 from nversion.parsing.streaming import Input, InputOptions, parse_files, write_output
 
 _OUTPUT_FORMATS = (CONLLU, *TABLE_FORMATS)
+_WORKBOOK_SUFFIXES = (".xlsx", ".xls", ".ods")
 
 
 def input_options_of(
@@ -41,6 +42,8 @@ def output_format(to: str | None, output: Target | IO[bytes], input_options: Inp
     """None keeps a treebank's own format."""
     if to is not None and to not in _OUTPUT_FORMATS:
         raise NVersionError(unknown("output format", to, _OUTPUT_FORMATS))
+    if isinstance(output, str | os.PathLike) and suffix_of(output) in _WORKBOOK_SUFFIXES:
+        warn(f"{output} will be text, not a workbook; for a table that a spreadsheet opens, end the name in .csv")
     return to or table_format_of(output) or (CONLLU if input_options.text else None)
 
 

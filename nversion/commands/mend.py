@@ -1,5 +1,6 @@
 """`nversion mend`."""
 
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -38,8 +39,12 @@ def mend(
     mended = original.mend(corrected, patterns=patterns, guard=guard, seed=seed, jobs=jobs, **reading)
     mended.save(output)
     mends = mended.info()["mends"]
-    print_mends(mends[: len(mends) - len(original.info()["mends"])], with_rules=True)
+    new_mends = mends[: len(mends) - len(original.info()["mends"])]
+    print_mends(new_mends, with_rules=True)
     console.tell(f"Wrote {output}")
+    if new_mends:
+        undoing = ["nversion", "specialist", "remove", str(output), *(each["name"] for each in new_mends)]
+        console.tell(f"To undo it: {shlex.join(undoing)}")
 
 
 def print_mends(mends: Sequence[dict[str, Any]], with_rules: bool = False) -> None:
@@ -71,5 +76,7 @@ def _left_out(mend: dict[str, Any]) -> str:
 def _on_guard(mend: dict[str, Any]) -> str:
     if not mend["guard_words"]:
         return "-"
+    if not mend["guard_matched"]:
+        return "no match"
     net = f", {-mend['guard_lost']:+,} right" if mend["guard_lost"] else ""
     return f"{mend['guard_changed']:,} of {mend['guard_words']:,}{net}"

@@ -89,8 +89,8 @@ def _tell_disagreements(found: FoundRule) -> None:
         agreeing = support.fixes & ~np.isin(corrections.source_of, corrections.source_of[against])
         example = corrections.place(int(np.argmax(agreeing if agreeing.any() else support.fixes)))
         warn(
-            f"the corrections contradict each other on {found.rule.name!r}: {places}, against {example}. "
-            "The rule follows the majority, and each corrected sentence keeps its own analysis"
+            f"the corrections differ on {found.rule.name!r}, and no condition was found that tells them apart: "
+            f"{places}, against {example}. The rule follows the majority, and each corrected sentence keeps its analysis"
         )
 
 
@@ -135,5 +135,5 @@ def measure_on_guard(mend: Mend, model: TrainedModel, guard: GuardSet) -> Mend:
     if touched is not None:
         alone = model.with_rules([*rules, *guard.model.patterns.rules])
         harm = touched.harm_by(alone)
-        evidence = replace(evidence, guard_changed=count(harm.changed), guard_lost=harm.known_loss)
+        evidence = replace(evidence, guard_matched=True, guard_changed=count(harm.changed), guard_lost=harm.known_loss)
     return replace(mend, evidence=evidence)

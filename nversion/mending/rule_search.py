@@ -15,6 +15,7 @@ from nversion.errors import NVersionError
 from nversion.mending.expressions import count_expression_sentences, expression_rules
 from nversion.mending.guard import GuardSet
 from nversion.mending.mistakes import ErrorGroup, Mistakes, find_mistakes
+from nversion.mending.narrowing import narrowed
 from nversion.mending.substitute_words import find_substitute_words, readings_of
 from nversion.mending.word_rules import arc_rules, tag_rules
 from nversion.model.trained import TrainedModel
@@ -30,7 +31,7 @@ from nversion.specialize.discovery import safe_name
 _MOST_CANDIDATES, _MOST_RULES = 300, 60
 # Among more corrected sentences, an error that stands alone is no sign of what the user is after.
 _MOST_SENTENCES_FOR_LONE_ERRORS = 20
-# A rule for arcs may name no word, so it comes before an expression only if that has so few sentences.
+# What recurs in so few sentences may be chance.
 _MOST_USES_BY_CHANCE = 2
 # Errors in arcs that the model was sure of point to a convention of the user's. This is their surprise, in nats.
 _CONVENTION = 7.0
@@ -113,13 +114,13 @@ class RuleSearch:
         self._take(arc_rules(self.errors, self.model.scheme.names))
 
     def mend_lone_errors(self) -> None:
-        """Only in sentences that no other rule has helped. In those, the other errors are not what the user is after."""
+        """Only in sentences that no other rule speaks of. In those, the other errors are not what the user is after."""
         corrections = self.errors.corrections
         if corrections.n_sentences > _MOST_SENTENCES_FOR_LONE_ERRORS:
             return
         helped = np.zeros(corrections.n_sentences, np.bool_)
         for each in self.found:
-            helped[corrections.source_of[each.support.fixes]] = True
+            helped[corrections.source_of[each.support.stated]] = True
 
         def unhelped(groups: Iterable[ErrorGroup]) -> list[ErrorGroup]:
             return [group for group in groups if not helped[corrections.source_of[group.examples]].all()]
@@ -159,7 +160,7 @@ class RuleSearch:
         judged = []
         for _, candidate in sized[:_MOST_CANDIDATES]:
             if (rule := rule_for(candidate, candidate.examples)) is not None:
-                judged.append((candidate, rule, find_support(rule, errors, matcher)))
+                judged.append(self._sparing_counterexamples(candidate, rule, matcher))
         judged.sort(key=lambda each: (-_net_gain(each[2]), _width(each[1])))
 
         taken: list[FoundRule] = []
@@ -179,6 +180,18 @@ class RuleSearch:
             self.found += taken
             self.model = with_rules_first(self.model, [each.rule for each in self.found])
             self.errors = find_mistakes(self.model, errors.corrections)
+
+    def _sparing_counterexamples(
+        self, candidate: ErrorGroup, rule: Rule, matcher: Matcher
+    ) -> tuple[ErrorGroup, Rule, Support]:
+        """The candidate, narrowed if that helps. For a rule that names no word, conditions would fit by chance."""
+        errors = self.errors
+        support = find_support(rule, errors, matcher)
+        if support.contradicts.any() and _n_anchors(rule) and errors.n_sentences(support.fixes) > _MOST_USES_BY_CHANCE:
+            narrower = narrowed(candidate, errors, matcher.triggers(rule), support.stated, support.contradicts)
+            if narrower is not None and (narrow_rule := rule_for(narrower, narrower.examples)) is not None:
+                return narrower, narrow_rule, find_support(narrow_rule, errors, matcher)
+        return candidate, rule, support
 
     def _is_supported(self, rule: Rule, support: Support, lone: bool) -> bool:
         """The fewer words a rule names, the more it takes to believe it."""

@@ -82,7 +82,9 @@ def arc_rules(errors: Mistakes, known_labels: Sequence[str]) -> Iterator[ErrorGr
     for (old, new), words in relabelled.items():
         generalize = partial(_relabel, arcs, str(new), new not in known_labels)
         for group in _groups(words, arcs, _RELABELLING_GROUPS):
-            yield ErrorGroup(_name(_common(arcs, group), f"{old}-to-{new}"), group, generalize)
+            yield ErrorGroup(
+                _name(_common(arcs, group), f"stays-{new}" if old == new else f"{old}-to-{new}"), group, generalize
+            )
     for (label, _), words in attached.items():
         for group in _groups(words, arcs, _ATTACHING_GROUPS):
             common = _common(arcs, group)

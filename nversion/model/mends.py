@@ -16,6 +16,7 @@ class Evidence:
     `left_out_right` of `left_out_words` were right when their own sentence was left out of the mend, and
     `left_out_before` had been right without any. Of the `guard_words` that no mend learned from, `guard_changed` got
     another head or label, and `guard_lost` more went from right to wrong than back, where the guard has gold trees.
+    Without `guard_matched`, no rule of the mend found anything to act on there.
     """
 
     sentences: int
@@ -26,6 +27,7 @@ class Evidence:
     left_out_before: int = 0
     left_out_right: int = 0
     guard_words: int = 0
+    guard_matched: bool = False
     guard_changed: int = 0
     guard_lost: int = 0
 

@@ -99,3 +99,9 @@ def test_mistakes():
         list(sample_model().parse_many(["a", b"b"]))
     with pytest.raises(NVersionError, match="no tokenizer"):
         meal_model().parse_many(["a"])
+
+
+def test_a_missing_id_is_named():
+    pytest.importorskip("pyarrow")
+    with pytest.raises(NVersionError, match="document 2 has no id"):
+        sample_model().parse_many([("Yes.", "a"), ("No.", float("nan"))]).to_arrow()

@@ -8,10 +8,11 @@ def test_mend_list_explain_and_remove(run, tmp_path):
     model, mended = saved(meal_model()), tmp_path / "mended.model"
     five, others = corrected(varied(ACCORDING_TO, 5)), file_of(bare(varied(ACCORDING_TO, 3, seed=1)), "others.conllu")
     code, out, err = run("mend", model, five, "--guard", file_of(NEW_MEALS, "guard.conllu"), "-o", mended)
-    assert (code, err) == (0, f"Wrote {mended}\n")
+    assert code == 0
+    assert err.startswith(f"Wrote {mended}\nTo undo it: nversion specialist remove {mended} according-to")
     row = next(line for line in out.splitlines() if line.startswith("according-to"))
     assert "100% (was" in row
-    assert " 0 of " in row
+    assert "no match" in row
     assert 'word = { form = "according" }' in out
     assert "according-to" in run("info", mended)[1]
     assert "according-to" in run("specialist", "list", mended)[1]

@@ -281,3 +281,9 @@ def test_parquet_names_its_extra(refusal, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     assert 'extra "parquet"' in refusal("convert", file_of(NEW_SAMPLE), "-o", tmp_path / "out.parquet")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_an_output_that_is_named_like_a_workbook_gets_a_warning(run, tmp_path):
+    source = file_of(jsonl(), "documents.jsonl")
+    _, _, told = run("parse", saved(sample_model()), source, "--field", "text", "-o", tmp_path / "words.xlsx")
+    assert "not a workbook" in told

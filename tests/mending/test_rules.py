@@ -123,7 +123,7 @@ def test_contradictions_are_named_with_their_lines():
         model = meal_model().mend(corrected(one + one.replace("\tfixed\t", "\tflat\t")), jobs=1)
     assert arcs(parsed(model, bare(one)))[4] == ("7", "case")
     odd = varied(ACCORDING_TO.replace("fixed", "flat"), 1, seed=7)
-    with pytest.warns(NVersionWarning, match=r"contradict each other on 'according-to': \S+, line 51, against"):
+    with pytest.warns(NVersionWarning, match=r"differ on 'according-to', .*: \S+, line 51, against"):
         model = meal_model().mend(corrected(FIVE + odd), jobs=1)
     assert arcs(parsed(model, bare(FIVE + odd))) == arcs(FIVE + odd)
 
@@ -137,6 +137,17 @@ def test_tags_and_lemmas_are_mended_for_a_model_that_reads_text():
     output = parsed(mended, texts[0] + "They sold a zorbing .\n", layout="tokens")
     assert [row[2:4] for row in words(output) if row[1] == "zorbing"] == [["zorb", "X"]] * 2
     assert [row[:8] for row in sentences(output)[0]] == [row[:8] for row in sentences(wanted)[0]]
+
+
+def test_a_sentence_that_was_right_narrows_the_rule(mended):
+    def literal(seed):
+        rest = "quickly/ADV/2/advmod according/VERB/2/advcl to/ADP/8/case {noun}/NOUN/6/obl"
+        return parsed(meal_model(), varied(rest, 2, seed))
+
+    assert arcs(parsed(mended, bare(literal(3)))) != arcs(literal(3))
+    narrow = meal_model().mend(corrected(FIVE + literal(2)), jobs=1)
+    assert arcs(parsed(narrow, bare(literal(3)))) == arcs(literal(3))
+    assert expression_arcs(parsed(narrow, OTHERS)) == expression_arcs(OTHERS)
 
 
 def test_a_neighbour_that_recurs_by_chance_is_no_expression():
