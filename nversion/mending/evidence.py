@@ -90,7 +90,7 @@ def _tell_disagreements(found: FoundRule) -> None:
         example = corrections.place(int(np.argmax(agreeing if agreeing.any() else support.fixes)))
         warn(
             f"the corrections differ on {found.rule.name!r}, and no condition was found that tells them apart: "
-            f"{places}, against {example}. The rule follows the majority, and each corrected sentence keeps its analysis"
+            f"{places}, against {example}. The rule follows the majority, and each sentence keeps its own analysis"
         )
 
 

@@ -30,7 +30,7 @@ class _Trait(NamedTuple):
 
 
 def narrowed(group: ErrorGroup, errors: Mistakes, triggers: Mask, stated: Mask, contradicts: Mask) -> ErrorGroup | None:
-    """The group with a rule that spares as many of its counterexamples as a few conditions can, or None if that is none.
+    """The group with a rule that spares as many of its counterexamples as a few conditions can, if they spare any.
 
     `triggers` are the words that its rule picks. It states the answer for `stated`, wrongly for `contradicts`.
     """
