@@ -1,6 +1,7 @@
 """Compiles the hot loops, and puts the shipped patterns and recipes inside the package."""
 
 import os
+from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
@@ -28,9 +29,13 @@ SHARED = "nversion._cython"
 if __name__ == "__main__":
     headers = {"include_dirs": [KERNELS], "depends": [f"{KERNELS}/_rows.h"]}
     network_headers = {"include_dirs": [NETWORK], "depends": [f"{NETWORK}/_kernel.h", f"{NETWORK}/_float_loops.h"]}
-    # A module is built as the first pattern that it matches says.
+    # The pattern leaves out modules that are named. Under two patterns they would be built twice, at the same time.
+    network = {f"{NETWORK}/{path.stem}".replace("/", "."): path for path in sorted(Path(NETWORK).glob("*.pyx"))}
     modules = [
-        Extension("*", [f"{NETWORK}/*.pyx"], extra_compile_args=NETWORK_FLAGS, **network_headers),
+        *(
+            Extension(name, [path.as_posix()], extra_compile_args=NETWORK_FLAGS, **network_headers)
+            for name, path in network.items()
+        ),
         Extension("*", ["nversion/**/*.pyx"], extra_compile_args=FLAGS, **headers),
         Extension(SHARED, ["nversion/_cython.c"], extra_compile_args=FLAGS),
     ]
