@@ -78,8 +78,9 @@ def stock_model():
 
 
 def lay_out(code, model):
-    """Stand-ins for the files that the code reads and does not write."""
-    made = set(re.findall(r'(?:-o |> |save\(")([\w./-]+)', code))
+    """Stand-ins for the files that the code reads before it has written them."""
+    writes = re.finditer(r'(?:-o |> |save\(")([\w./-]+)', code)
+    made = {found[1] for found in writes if not re.search(rf"\s{re.escape(found[1])}\s", code[: found.start()])}
     for name in set(re.findall(r"(?<![\w./-])[\w.-]+(?:\.(?:conllu|mrg|txt|model)\b|/(?=\s))", code)) - made:
         if name.endswith(".model"):
             model.save(name)

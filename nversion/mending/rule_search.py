@@ -184,10 +184,12 @@ class RuleSearch:
     def _sparing_counterexamples(
         self, candidate: ErrorGroup, rule: Rule, matcher: Matcher
     ) -> tuple[ErrorGroup, Rule, Support]:
-        """The candidate, narrowed if that helps. For a rule that names no word, conditions would fit by chance."""
+        """The candidate, narrowed if that helps. For a rule that names few words, conditions would fit by chance."""
         errors = self.errors
         support = find_support(rule, errors, matcher)
-        if support.contradicts.any() and _n_anchors(rule) and errors.n_sentences(support.fixes) > _MOST_USES_BY_CHANCE:
+        moves_words = errors.wrong_heads[support.fixes].any()
+        is_anchored = _n_anchors(rule) >= (2 if moves_words else 1)
+        if support.contradicts.any() and is_anchored and errors.n_sentences(support.fixes) > _MOST_USES_BY_CHANCE:
             narrower = narrowed(candidate, errors, matcher.triggers(rule), support.stated, support.contradicts)
             if narrower is not None and (narrow_rule := rule_for(narrower, narrower.examples)) is not None:
                 return narrower, narrow_rule, find_support(narrow_rule, errors, matcher)

@@ -61,13 +61,17 @@ class BaseParse:
 
 @dataclass(frozen=True, eq=False)
 class BaseParser:
-    """`consult` and `only` are as in `TrainedModel.parse_base`."""
+    """`consult` and `only` are as in `TrainedModel.parse_base`.
+
+    The rules with the indices `of_mends` do not act on words whose arcs the input gives to be kept.
+    """
 
     model: TrainedModel
     tagging: Tagging
     reparser: Reparser
     consult: bool
     only: str | None
+    of_mends: frozenset[int] = frozenset()
 
     def parse(self, batch: Batch, given: InputArcs, rules: Sequence[Rule], stages: Stages) -> BaseParse:
         """Each stage sees what the earlier ones did. Only the sentences that it matches are tagged or parsed again."""
@@ -79,6 +83,9 @@ class BaseParser:
             """Add the matches of these rules, and return their sentences, if there are any."""
             nonlocal tagged, statements
             new = find_matches(Matcher(context, given.misc), rules, among)
+            if given.kept is not None and self.of_mends:
+                is_kept = (given.kept.heads >= 0) | (given.kept.labels >= 0)
+                new = [each for each in new if each.rule not in self.of_mends or not is_kept[each.words].any()]
             if not new:
                 return None
             matches.extend(new)

@@ -104,6 +104,12 @@ class ParseJob:
         return {index: rule for index, rule in enumerate(self.rules) if rule.forbids}
 
     @cached_property
+    def _rules_of_mends(self) -> frozenset[int]:
+        names = {name for mend in self.model.mends for name in mend.rules}
+        stored = {id(rule) for rule in self.model.patterns.rules if rule.name in names}
+        return frozenset(index for index, rule in enumerate(self.rules) if id(rule) in stored)
+
+    @cached_property
     def _remembers(self) -> bool:
         return self.specialists and self.only is None and any(mend.memory for mend in self.model.mends)
 
@@ -129,7 +135,8 @@ class ParseJob:
         model = self.model
         overrides = {word: composed(name) for word, name in self.overrides.items()}
         consult = self._consults([*overrides.values(), *(given.routes.values if given.routes else ())])
-        parser = BaseParser(model, self._taggings.get(self.only or "", model), self._reparser, consult, self.only)
+        tagging = self._taggings.get(self.only or "", model)
+        parser = BaseParser(model, tagging, self._reparser, consult, self.only, self._rules_of_mends)
         base = parser.parse(batch, given, self.rules, self._stages)
         routes = assign(base.context, self.rules, overrides, given.routes, model.patterns.rules)
         base = self._tag_for_versions(parser, batch, base, routes)

@@ -57,7 +57,8 @@ def assert_kept(given, output):
 
 
 def test_every_version_and_specialist_keeps_the_given_arcs():
-    model, given = menagerie(), scrambled(NEW_SAMPLE, 0)
+    # A `forbid` rule overrules kept arcs.
+    model, given = menagerie().without("one-subject"), scrambled(NEW_SAMPLE, 0)
     assert_kept(given, parsed(model, given, keep_arcs=True, confidence=True))
     for name in model.versions:
         assert_kept(given, parsed(model, given, keep_arcs=True, only=name))

@@ -19,9 +19,8 @@ def template_sets() -> dict[str, list[str]]:
 
 def named_templates(names: Iterable[str], variants: Iterable[str]) -> list[str]:
     """The templates of the named sets, each with those of its variants (such as `reverse`) that it has."""
-    sets, suffixes = template_sets(), [f"-{variant}" for variant in variants]
-    variants_of = ([sets[name], *(sets.get(name + suffix, []) for suffix in suffixes)] for name in names)
-    return [template for own in variants_of for templates in own for template in templates]
+    sets, suffixes = template_sets(), ["", *(f"-{variant}" for variant in variants)]
+    return [template for name in names for suffix in suffixes for template in sets.get(name + suffix, [])]
 
 
 def with_tag(template: str, tag: str) -> str:
