@@ -39,14 +39,14 @@ class Component(ModelHolder):
         self._specialists = specialists
 
     @property
-    def model(self) -> TrainedModel:
-        return super().model if self._lender is None else self._lender.model
+    def trained(self) -> TrainedModel:
+        return super().trained if self._lender is None else self._lender.trained
 
     def __call__(self, doc: Doc) -> Doc:
         return next(self.pipe([doc]))
 
     def pipe(self, docs: Iterable[Doc], batch_size: int = 256) -> Iterator[Doc]:
-        job = ParseJob(model=self.model, overrides=self._overrides, specialists=self._specialists)
+        job = ParseJob(model=self.trained, overrides=self._overrides, specialists=self._specialists)
         stream = iter(docs)
         while some := list(islice(stream, batch_size)):
             _annotate(job, some)

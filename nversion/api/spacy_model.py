@@ -27,7 +27,8 @@ class ModelHolder:
         self._model: TrainedModel | None = None
 
     @property
-    def model(self) -> TrainedModel:
+    def trained(self) -> TrainedModel:
+        """Not named `model`, since spaCy probes that attribute of a component before it has read its files."""
         if self._model is None:
             if self._path is None:
                 raise NVersionError(self._REMEDY)
@@ -36,7 +37,7 @@ class ModelHolder:
 
     def to_disk(self, path: str | os.PathLike[str], exclude: Iterable[str] = ()) -> None:
         Path(path).mkdir(exist_ok=True)
-        model_file.save(self.model, Path(path) / _FILE)
+        model_file.save(self.trained, Path(path) / _FILE)
 
     def from_disk(self, path: str | os.PathLike[str], exclude: Iterable[str] = ()) -> Self:
         self._model = model_file.load(Path(path) / _FILE)

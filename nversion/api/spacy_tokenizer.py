@@ -22,8 +22,8 @@ class Tokenizer(ModelHolder):
         self._layout = layout
 
     def __call__(self, text: str) -> Doc:
-        options = text_options(ParseJob(model=self.model), layout=self._layout)
-        [words] = find_words(tokenizer_of(self.model), options, [text])
+        options = text_options(ParseJob(model=self.trained), layout=self._layout)
+        [words] = find_words(tokenizer_of(self.trained), options, [text])
         spans = [(0, 0), *dict.fromkeys(words.spans), (len(text), len(text))]
         sentence_starts = set(words.sentence_starts[1:])
         tokens: list[str] = []

@@ -59,7 +59,7 @@ def test_a_saved_pipeline_has_its_own_copy_of_the_model(tmp_path):
 
 def test_the_component_needs_a_model():
     nlp = spacy.blank("xx")
-    nlp.add_pipe("nversion")
+    assert not hasattr(nlp.add_pipe("nversion"), "model")
     with pytest.raises(NVersionError, match="give the component a model"):
         nlp("Go")
 
