@@ -25,9 +25,9 @@ def read(data, field="text", id="id", **options):
     return [row for batch in batches for row in zip(batch.ids, batch.texts, strict=True)]
 
 
-def as_csv(rows=ROWS, **dialect):
+def as_csv(rows=ROWS, padding=(), **dialect):
     text = io.StringIO()
-    csv.writer(text, **dialect).writerows([("id", "text"), *rows])
+    csv.writer(text, **dialect).writerows((*row, *padding) for row in [("id", "text"), *rows])
     return text.getvalue()
 
 
@@ -56,7 +56,7 @@ SAME = {
     "all quoted": as_csv(quoting=csv.QUOTE_ALL),
     "CR": as_csv(lineterminator="\r"),
     "no last line break": as_csv().rstrip("\r\n"),
-    "padded": as_csv(lineterminator=",,\n") + ",,,\n\n",
+    "padded": as_csv(lineterminator="\n", padding=("", "")) + ",,,\n\n",
     "concatenated": "\ufeff" + as_csv(ROWS[:1]) + "\ufeff" + as_csv(ROWS[1:]),
 }
 
