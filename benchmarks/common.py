@@ -100,6 +100,9 @@ def repeated(source: Path, times: int) -> Path:
 
 def running_text(treebank: str, part: str) -> Path:
     """The sentences' text, with a blank line at each paragraph or document, as the CoNLL 2018 task gave it."""
+    path = kept(f"{treebank}-{part}.txt")
+    if path.exists():
+        return path
     pieces, gap = [], ""
     for line in path_of(treebank, part).read_text("utf-8").split("\n"):
         if line.startswith(("# newpar", "# newdoc")):
@@ -107,8 +110,8 @@ def running_text(treebank: str, part: str) -> Path:
         elif line.startswith("# text = "):
             pieces += [gap, line.removeprefix("# text = ")]
             gap = " "
-    kept(f"{treebank}-{part}.txt").write_text("".join(pieces[1:]) + "\n", "utf-8")
-    return kept(f"{treebank}-{part}.txt")
+    path.write_text("".join(pieces[1:]) + "\n", "utf-8")
+    return path
 
 
 def mean(values) -> float:

@@ -5,13 +5,16 @@ python -m benchmarks.compact untaught [TREEBANK...]     beside `fast`
 python -m benchmarks.compact routed TREEBANK [SILVER]   as the encoder's budget grows
 """
 
+import io
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from udtools import udeval
 
 import nversion
 from benchmarks.common import cost_of, kept, made, mean, parsed, path_of, print_table, running_text, trained
+from nversion.model import file as model_file
 
 UNTAUGHT = ("cs_cltt", "la_perseus", "vi_vtb", "tr_imst", "pt_bosque", "en_ewt")
 SCORES = ("Words", "Sentences", "UPOS", "Lemmas", "UAS", "LAS")
@@ -55,11 +58,28 @@ def untaught(*treebanks):
     print_table(["LAS", "`fast`", "`compact`", "gain", "training, CPU minutes"], rows)
 
 
+def without_average(path: Path) -> Path:
+    """The model with the encoder's own trees, which are the yardstick."""
+    model, plain = model_file.load(path), path.with_suffix(".plain.model")
+    versions = model.ensemble.versions | {"encoder": model.ensemble.versions["encoder"].inner}
+    model_file.save(replace(model, ensemble=replace(model.ensemble, versions=versions)), plain)
+    return plain
+
+
 def routed(treebank, silver=None):
     model = model_of(treebank, "routed", silver)
-    scores = [official(treebank, from_text(treebank, model, "--budget", budget))["LAS"] for budget in BUDGETS]
-    shares = [f"{(score - scores[0]) / (scores[-1] - scores[0]):.0%}" for score in scores]
-    print_table(["budget", *map(str, BUDGETS)], [["LAS", *scores], ["share of the encoder's lead", *shares]])
+    encoder = official(treebank, from_text(treebank, without_average(model), "--only", "encoder"))["LAS"]
+    outputs = [from_text(treebank, model, "--budget", budget) for budget in BUDGETS]
+    scores = [official(treebank, output)["LAS"] for output in outputs]
+    shares = [f"{(score - scores[0]) / (encoder - scores[0]):.0%}" for score in scores]
+    loaded, text = nversion.load(model), running_text(treebank, "test")
+    tallies = [loaded.parse_file(text, io.BytesIO(), text=True, budget=budget, jobs=1) for budget in BUDGETS]
+    rows = [
+        ["LAS", *scores, encoder],
+        ["share of the encoder's lead", *shares, ""],
+        ["words routed", *(f"{tally.routed / tally.words:.0%}" for tally in tallies), ""],
+    ]
+    print_table(["budget", *map(str, BUDGETS), "the encoder alone"], rows)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,9 @@ from nversion.corpus.trees import Trees
 from nversion.errors import NVersionError
 from nversion.learning.folds import fold_of
 from nversion.parallel.workers import Workers
+from nversion.parsers.averaged import COMPACT_SHARE, Averaged
 from nversion.parsers.catalog import train_version
+from nversion.parsers.encoder.settings import EncoderSettings
 from nversion.parsers.settings import VersionSettings, VersionTask
 from nversion.parsers.version import Version
 from nversion.routing.rules import GENERAL
@@ -90,6 +92,15 @@ class Jackknife:
             for (name, fold), (version, trees) in zip(jobs, workers.run(list(jobs.values())), strict=True):
                 self._store(name, fold, version, trees)
             waiting = {name: settings for name, settings in waiting.items() if name not in stage}
+        for name, settings in self.settings.items():
+            if isinstance(settings, EncoderSettings) and settings.averages in self.finals:
+                self._average(name, settings.averages)
+
+    def _average(self, name: str, partner: str) -> None:
+        """Both networks were trained once, without the held sentences, so their average has not seen those either."""
+        averaged = Averaged(self.finals[name], self.finals[partner], COMPACT_SHARE, self.scheme)
+        held = self.folds.held
+        self._store(name, None, averaged, averaged.parse(self.treebank.batch.select(held)) if held.any() else None)
 
     def _needed_everywhere(self) -> set[str]:
         """The versions whose held-out trees are wanted for every fold, since a reviser learns from them."""

@@ -12,6 +12,8 @@ from nversion.config import BadKey, Table, TomlFile, build, check_keys, checked,
 from nversion.errors import NVersionError, check_range, unknown
 from nversion.formats.decoding import read_toml
 from nversion.parsers.catalog import version_settings
+from nversion.parsers.compact.settings import CompactSettings
+from nversion.parsers.encoder.settings import EncoderSettings
 from nversion.parsers.settings import VersionSettings
 from nversion.routing.patterns import PATTERN_KEYS, Patterns, named_tables
 from nversion.routing.rules import GENERAL
@@ -102,8 +104,18 @@ class Recipe:
                     if revised in chain:
                         raise BadKey("revises", f"revises goes round in a circle: {', '.join([*chain, revised])}")
                     chain.append(revised)
+                if isinstance(settings, EncoderSettings) and settings.averages is not None:
+                    self._check_average(name, settings.averages)
         with self.toml_file.blaming("combine", "[combine]"):
             self.combine.voters(names)
+
+    def _check_average(self, name: str, partner: str) -> None:
+        compact = [each for each, settings in self.versions.items() if isinstance(settings, CompactSettings)]
+        if partner not in compact:
+            raise BadKey("averages", unknown("compact version", partner, compact))
+        revised = {settings.revises for settings in self.versions.values()}
+        if self.versions[name].revises is not None or revised & {name, partner}:
+            raise BadKey("averages", "versions that are averaged can neither revise nor be revised")
 
     def names(self, supplied: tuple[str, ...] = ()) -> tuple[str, ...]:
         return tuple(dict.fromkeys([*self.versions, *supplied]))

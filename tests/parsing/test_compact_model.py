@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+import nversion
 from tests import toys
 from tests.encoders import forget_vectors, record_encoding, tiny_keys
 
@@ -59,3 +60,32 @@ def test_the_encoder_reads_and_tags_only_the_routed_sentences(monkeypatch):
     assert 0 < len(encoded) == len(set(encoded)) < len(routed) * 0.8
     for rows, by_general, by_encoder in zip(routed, general, encoder, strict=True):
         assert rows == (by_encoder if tuple(row[1] for row in rows) in encoded else by_general)
+
+
+@pytest.mark.parametrize("dev", [False, True])
+def test_an_average_is_held_out_stored_and_between_its_two_networks(dev):
+    recipe = f"{COMPACT}[version.encoder]\n{tiny_keys()}\n"
+    options = {"dev": toys.file_of(toys.NEW_SAMPLE)} if dev else {}
+    plain = toys.trained(recipe, TRAIN, **options)
+    averaged = nversion.load(toys.saved(toys.trained(f"{recipe}averages = 'general'\n", TRAIN, **options)))
+    assert plain.info()["versions"][1]["las"] != averaged.info()["versions"][1]["las"]
+
+    def heads(model, name):
+        return [row[6] for row in toys.words(toys.parsed(model, toys.bare(toys.NEW_SAMPLE), only=name))]
+
+    mean, compact, encoder = heads(averaged, "encoder"), heads(plain, "general"), heads(plain, "encoder")
+    assert mean not in (compact, encoder)
+    assert all(head in pair for head, *pair in zip(mean, compact, encoder, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ("averages = 'linear'", "compact version 'linear'"),
+        ("averages = 'general'\nrevises = 'linear'", "neither revise"),
+        ("averages = 'general'\n[version.reviser]\nrevises = 'general'", "nor be revised"),
+    ],
+)
+def test_only_a_compact_version_outside_any_revision_can_be_averaged(keys, cause):
+    with pytest.raises(nversion.NVersionError, match=cause):
+        toys.trained(f"{COMPACT}[version.linear]\n[version.encoder]\nsystem = 'encoder'\n{keys}\n")

@@ -28,6 +28,7 @@ class EncoderSettings(VersionSettings):
     size: int = 128
     depth: int = 2
     networks: int = 1
+    averages: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
