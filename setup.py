@@ -27,7 +27,7 @@ NETWORK = "nversion/parsers/compact"
 SHARED = "nversion._cython"
 
 if __name__ == "__main__":
-    headers = {"include_dirs": [KERNELS], "depends": [f"{KERNELS}/_rows.h"]}
+    headers = {"include_dirs": [KERNELS], "depends": [f"{KERNELS}/_rows.h", f"{KERNELS}/_best.h"]}
     network_headers = {"include_dirs": [NETWORK], "depends": [f"{NETWORK}/_kernel.h", f"{NETWORK}/_float_loops.h"]}
     # The pattern leaves out modules that are named. Under two patterns they would be built twice, at the same time.
     network = {f"{NETWORK}/{path.stem}".replace("/", "."): path for path in sorted(Path(NETWORK).glob("*.pyx"))}

@@ -107,8 +107,8 @@ def running_text(treebank: str, part: str) -> Path:
     for line in path_of(treebank, part).read_text("utf-8").split("\n"):
         if line.startswith(("# newpar", "# newdoc")):
             gap = "\n\n"
-        elif line.startswith("# text = "):
-            pieces += [gap, line.removeprefix("# text = ")]
+        elif line.startswith("# text ="):
+            pieces += [gap, line.removeprefix("# text =").lstrip(" ")]
             gap = " "
     path.write_text("".join(pieces[1:]) + "\n", "utf-8")
     return path

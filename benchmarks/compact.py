@@ -2,6 +2,7 @@
 
 python -m benchmarks.compact taught TREEBANK SILVER     SILVER is a teacher's parses of other text
 python -m benchmarks.compact untaught [TREEBANK...]     beside `fast`
+python -m benchmarks.compact small [TREEBANK...]        the same, trained on the first few thousand words
 python -m benchmarks.compact routed TREEBANK [SILVER]   as the encoder's budget grows
 """
 
@@ -14,10 +15,13 @@ from udtools import udeval
 
 import nversion
 from benchmarks.common import cost_of, kept, made, mean, parsed, path_of, print_table, running_text, trained
+from benchmarks.peers import first_sentences
+from nversion.formats.treebanks import read_treebank
 from nversion.model import file as model_file
 
 UNTAUGHT = ("cs_cltt", "la_perseus", "vi_vtb", "tr_imst", "pt_bosque", "en_ewt")
 SCORES = ("Words", "Sentences", "UPOS", "Lemmas", "UAS", "LAS")
+SMALL_SIZES = (1_000, 2_500, 5_000, 10_000)
 BUDGETS = (0, 0.1, 0.25, 0.5, 1)
 
 
@@ -58,6 +62,28 @@ def untaught(*treebanks):
     print_table(["LAS", "`fast`", "`compact`", "gain", "training, CPU minutes"], rows)
 
 
+def first_words(treebank, n_words) -> Path:
+    """The first sentences of the training file that come to so many words."""
+    train = path_of(treebank, "train")
+    return first_sentences(train, int(read_treebank([train]).batch.offsets.searchsorted(n_words)))
+
+
+def small(*treebanks):
+    """Neither recipe gets a development file, as whoever has so few sentences has none."""
+
+    def las(treebank, recipe, size):
+        model = kept(f"{treebank}.{recipe}.{size}-words.model")
+        made(model, "train", first_words(treebank, size), "--recipe", recipe, "--text")
+        return official(treebank, from_text(treebank, model))["LAS"]
+
+    rows = [
+        [f"{treebank}, `{recipe}`", *(las(treebank, recipe, size) for size in SMALL_SIZES)]
+        for treebank in treebanks or ("en_ewt", "tr_imst", "la_perseus")
+        for recipe in ("fast", "compact")
+    ]
+    print_table(["LAS, by training words", *SMALL_SIZES], rows)
+
+
 def without_average(path: Path) -> Path:
     """The model with the encoder's own trees, which are the yardstick."""
     model, plain = model_file.load(path), path.with_suffix(".plain.model")
@@ -83,4 +109,4 @@ def routed(treebank, silver=None):
 
 
 if __name__ == "__main__":
-    {"taught": taught, "untaught": untaught, "routed": routed}[sys.argv[1]](*sys.argv[2:])
+    {"taught": taught, "untaught": untaught, "small": small, "routed": routed}[sys.argv[1]](*sys.argv[2:])

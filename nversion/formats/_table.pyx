@@ -8,7 +8,7 @@ import numpy as np
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.unicode cimport PyUnicode_DecodeUTF8
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy
 
 cdef enum:
@@ -16,6 +16,9 @@ cdef enum:
     LF = 10
     SPACE = 32
     NOT_A_NUMBER = -2
+
+cdef uint64_t MIXER = 0x9E3779B97F4A7C15ULL
+cdef unsigned char[16] ONES_THEN_ZEROS = [255, 255, 255, 255, 255, 255, 255, 255, 0, 0, 0, 0, 0, 0, 0, 0]
 
 
 cdef inline int number(const char* text, int start, int end) noexcept nogil:
@@ -53,6 +56,32 @@ def count_lines(const unsigned char[::1] data):
         for i in range(data.shape[0]):
             count += data[i] == LF
     return count
+
+
+def beyond_ascii(bytes data):
+    """Each run of bytes that are not ASCII, followed by a space. It is valid UTF-8 exactly if `data` is."""
+    cdef const unsigned char* text = data
+    cdef Py_ssize_t size = len(data), at = 0, n_kept = 0
+    cdef unsigned char[::1] kept = np.empty(size + 1, np.uint8)
+    cdef uint64_t eight
+    with nogil:
+        while at < size:
+            if at + 8 <= size:
+                memcpy(&eight, text + at, 8)
+                if not eight & 0x8080808080808080ULL:
+                    at += 8
+                    continue
+            while at < size and text[at] < 128:
+                at += 1
+            if at == size:
+                break
+            while at < size and text[at] >= 128:
+                kept[n_kept] = text[at]
+                n_kept += 1
+                at += 1
+            kept[n_kept] = SPACE
+            n_kept += 1
+    return PyBytes_FromStringAndSize(<char*>&kept[0], n_kept)
 
 
 def holds(bytes data, bytes sought):
@@ -140,16 +169,31 @@ def scan(bytes data, int width, int id_cell, int form_cell, bint comments, bint 
     )
 
 
+cdef inline uint64_t first_bytes(const char* text, int start, int end, int size) noexcept nogil:
+    """A cell's first eight bytes as a number, padded with zeros."""
+    cdef uint64_t value = 0, mask
+    cdef int length = min(end - start, 8)
+    if start + 8 > size:
+        memcpy(&value, text + start, length)
+        return value
+    memcpy(&value, text + start, 8)
+    memcpy(&mask, &ONES_THEN_ZEROS[8 - length], 8)
+    return value & mask
+
+
 def intern(bytes data, const int[:, ::1] cells, int cell, bint strip):
     """The codes and distinct strings of one column. An empty cell reads as `_`."""
     cdef const char* text = data
-    cdef int n = cells.shape[0], n_values = 0, word, start, end, i, code
-    cdef uint32_t key, mask = 15
+    cdef int n = cells.shape[0], size = len(data), n_values = 0, word, start, end, at, code
+    cdef uint32_t slot, mask = 15
+    cdef uint64_t opening, key
     while mask < 2 * <uint32_t>n:
         mask = 2 * mask + 1
     result = np.empty(n, np.int32)
     cdef int[::1] codes = result, slots = np.zeros(mask + 1, np.int32)
+    # For each distinct string, where it starts and its length, and the `first_bytes` that tell most strings apart.
     cdef int[:, ::1] seen = np.empty((n + 1, 2), np.int32)
+    cdef uint64_t[::1] openings = np.empty(n + 1, np.uint64)
     with nogil:
         for word in range(n):
             start, end = cells[word, cell], cells[word, cell + 1] - 1
@@ -157,26 +201,23 @@ def intern(bytes data, const int[:, ::1] cells, int cell, bint strip):
                 start += 1
             while strip and start < end and text[end - 1] == SPACE:
                 end -= 1
-            key, i = 0, start
-            while i + 4 <= end:
-                memcpy(&code, text + i, 4)
-                key = ((key ^ (key >> 15)) + code) * 0x9E3779B1u
-                i += 4
-            while i < end:
-                key = (key + <unsigned char>text[i]) * 0x9E3779B1u
-                i += 1
-            key ^= key >> 15
+            opening = first_bytes(text, start, end, size)
+            key = opening * MIXER
+            for at in range(start + 8, end, 8):
+                key = ((key ^ (key >> 29)) + first_bytes(text, at, end, size)) * MIXER
+            slot = ((key ^ (key >> 32)) * MIXER) >> 32
             while True:
-                code = slots[key & mask] - 1
+                code = slots[slot & mask] - 1
                 if code < 0:
                     code = n_values
                     n_values += 1
-                    slots[key & mask] = n_values
-                    seen[code, 0], seen[code, 1] = start, end - start
+                    slots[slot & mask] = n_values
+                    seen[code, 0], seen[code, 1], openings[code] = start, end - start, opening
                     break
-                if seen[code, 1] == end - start and memcmp(text + seen[code, 0], text + start, end - start) == 0:
-                    break
-                key += 1
+                if openings[code] == opening and seen[code, 1] == end - start:
+                    if end - start <= 8 or memcmp(text + seen[code, 0], text + start, end - start) == 0:
+                        break
+                slot += 1
             codes[word] = code
     return result, [PyUnicode_DecodeUTF8(text + seen[code, 0], seen[code, 1], NULL) for code in range(n_values)]
 

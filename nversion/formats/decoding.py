@@ -14,7 +14,7 @@ from contextlib import ExitStack
 from typing import IO, Any
 
 from nversion.errors import NVersionError, at_line, warn
-from nversion.formats._table import count_lines
+from nversion.formats._table import beyond_ascii, count_lines
 
 Source = str | os.PathLike[str] | IO[bytes]
 
@@ -95,22 +95,33 @@ def _utf8(
             if not long_lines and b"\0" in block:
                 where = line + block.count(b"\n", 0, block.index(b"\0"))
                 raise at_line(name, where, f"a NUL byte: if this is text, {remedy}")
-            if not block.isascii():
-                try:
-                    block.decode()
-                except UnicodeDecodeError as error:
-                    where = line + block.count(b"\n", 0, error.start)
-                    if encoding is not None:
-                        raise at_line(name, where, f"the bytes are not {encoding}; {remedy}") from None
-                    if not warned:
-                        warn(f"{name}, line {where}: not UTF-8, so read as Windows-1252; if that is wrong, {remedy}")
-                    block, warned = b"\n".join(map(_as_utf8, block.split(b"\n"))), True
+            if (fault := _first_invalid(block)) is not None:
+                where = line + block.count(b"\n", 0, fault)
+                if encoding is not None:
+                    raise at_line(name, where, f"the bytes are not {encoding}; {remedy}")
+                if not warned:
+                    warn(f"{name}, line {where}: not UTF-8, so read as Windows-1252; if that is wrong, {remedy}")
+                block, warned = b"\n".join(map(_as_utf8, block.split(b"\n"))), True
             yield line, block
             line += count_lines(block)
     except UnicodeError as error:
         seen = error.object[: error.start].count(b"\n") if isinstance(error, UnicodeDecodeError) else 0
         cause = f"the bytes are not {getattr(error, 'encoding', encoding)}; {remedy}"
         raise at_line(name, line + seen, cause) from None
+
+
+def _first_invalid(block: bytes) -> int | None:
+    """Where the block stops being UTF-8. A treebank is mostly ASCII, and that part need not be decoded to tell."""
+    if block.isascii():
+        return None
+    try:
+        beyond_ascii(block).decode()
+    except UnicodeDecodeError:
+        try:
+            block.decode()
+        except UnicodeDecodeError as error:
+            return error.start
+    return None
 
 
 def _as_utf8(line: bytes) -> bytes:

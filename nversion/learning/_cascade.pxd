@@ -19,5 +19,6 @@ cdef class Cascade:
     cdef float[:, ::1] scores
 
     cdef void decide(self, Decision* decisions, int count) noexcept nogil
+    cdef void settle(self, Decision* decisions, int count, bint* settled) noexcept nogil
     cdef bint glance(self, Decision* decision) noexcept nogil
     cdef void teach_screen(self, const Decision* decision) noexcept nogil

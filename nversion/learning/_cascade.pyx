@@ -57,6 +57,15 @@ cdef class Cascade:
                 )
             decision.best = best_of(decision.scores, decision.allowed, self.n_classes, &decision.margin)
 
+    cdef void settle(self, Decision* decisions, int count, bint* settled) noexcept nogil:
+        """Answer those of at most LANES decisions that the screen is sure of. They need only its features."""
+        cdef int i
+        for i in range(count):
+            self.screen.prefetch(decisions[i].features, self.n_screened)
+        for i in range(count):
+            decisions[i].scores, decisions[i].correct = &self.scores[i, 0], NULL
+            settled[i] = self.glance(&decisions[i])
+
     cdef bint glance(self, Decision* decision) noexcept nogil:
         """Score with the screen, and say whether that settles it."""
         cdef int c

@@ -12,6 +12,10 @@ cdef extern from "_rows.h" nogil:
     void hash_lanes(const uint32_t* plan, int n_features, const uint32_t* atoms, uint32_t** features)
 
 
+cdef extern from "_best.h" nogil:
+    int best_of(const float* scores, const unsigned char* allowed, int n, float* margin)
+
+
 cdef inline uint32_t combine(uint32_t first, uint32_t second) noexcept nogil:
     return scramble(first * 0x9E3779B1u + second * 0x85EBCA77u)
 
@@ -57,19 +61,3 @@ cdef class Perceptron(Scorer):
                    const unsigned char* correct, float* scores) noexcept nogil
     cdef int learn_beyond(self, const uint32_t* features, int n_features, const unsigned char* allowed,
                           const unsigned char* correct, float* scores) noexcept nogil
-
-
-cdef inline int best_of(const float* scores, const unsigned char* allowed, int n, float* margin) noexcept nogil:
-    """The first best class among those allowed (NULL: all), or -1. `margin` gets its lead, which is huge if alone."""
-    cdef int c, best = -1
-    cdef float score, lower, top = -1e30, second = -1e30
-    # Written so that it compiles without branches, which the processor could not predict.
-    for c in range(n):
-        if allowed == NULL or allowed[c]:
-            score = scores[c]
-            best = c if (best < 0) | (score > top) else best
-            lower = score if score < top else top
-            second = lower if lower > second else second
-            top = score if score > top else top
-    margin[0] = top - second
-    return best

@@ -64,4 +64,4 @@ class ColumnCheck:
 
 
 def _are_unknown(known: set[str], tags: Sequence[str]) -> Mask:
-    return np.array([composed(tag) not in known for tag in tags], np.bool_)
+    return np.array([tag not in known and composed(tag) not in known for tag in tags], np.bool_)

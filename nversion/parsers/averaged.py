@@ -45,7 +45,7 @@ class Averaged:
         allowed = self.scheme.allowed[np.sign(offered)]
         best_labels = np.where(allowed, scores.labels, np.float32(-np.inf)).argmax(axis=1)
         labels = np.where(kept.labels[words] >= 0, kept.labels[words], best_labels).astype(np.int32)
-        worth = scores.heads + scores.labels[np.arange(len(words)), labels]
+        worth = (scores.heads + scores.labels[np.arange(len(words)), labels]).astype(np.float64)
         heads = spanning_trees(batch.offsets, words, offered, worth, self.scheme.single_root)
 
         chosen = 2 * np.arange(batch.n_words) + (heads != own.heads)
@@ -54,7 +54,8 @@ class Averaged:
         shared_margins = self._mean(own.margins[:, 0], partners.margins[:, 0])
         head_margins = np.where(own.heads == partners.heads, shared_margins, worth[chosen] - worth[rivals])
         label_margins = label_leads(self.scheme, scores.labels[chosen], heads, labels[chosen])
-        return Trees(heads, labels[chosen], names, np.stack([head_margins, label_margins], axis=1))
+        margins = np.stack([head_margins, label_margins], axis=1).astype(np.float32)
+        return Trees(heads, labels[chosen], names, margins)
 
     def score_arcs(self, batch: Batch, tree: Trees, words: Ints, heads: Ints) -> ArcScores:
         own = score_arcs(self.inner, batch, tree, words, heads)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import compress, count
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -71,7 +71,7 @@ def with_strings(column: Column, words: Indices | Mask, strings: Iterable[str]) 
     """The column with new strings for the given words. Every other word keeps its code."""
     new = Column.of(strings)
     wanted = set(new.values)
-    code_of = {value: code for code, value in enumerate(column.values) if value in wanted}
+    code_of = {column.values[code]: code for code in compress(count(), map(wanted.__contains__, column.values))}
     added = [value for value in new.values if value not in code_of]
     code_of.update(zip(added, count(len(column.values)), strict=False))
     codes = column.codes.copy()

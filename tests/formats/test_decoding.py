@@ -3,6 +3,7 @@ import gzip
 import io
 import lzma
 import os
+import random
 import sys
 
 import pytest
@@ -132,3 +133,16 @@ def test_a_toml_file_has_a_limit(monkeypatch):
     monkeypatch.setattr(decoding, "MAX_TOML_BYTES", 5)
     with pytest.raises(NVersionError, match="larger than the limit of 5 bytes"):
         read_toml(in_memory(TEXT))
+
+
+def test_the_first_invalid_byte_is_the_one_that_python_finds():
+    chance = random.Random(0)
+    parts = [b"a", b"plain ascii", b"\n", *(each.encode() for each in "é€😀"), b"\xc3", b"\xa9", b"\xe2\x82", b"\xff"]
+    for _ in range(3000):
+        block = b"".join(chance.choices(parts, k=chance.randrange(6)))
+        try:
+            block.decode()
+        except UnicodeDecodeError as error:
+            assert decoding._first_invalid(block) == error.start
+        else:
+            assert decoding._first_invalid(block) is None

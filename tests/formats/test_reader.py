@@ -203,3 +203,10 @@ def test_a_fault_before_a_line_of_white_space_is_refused():
 def test_codes_are_checked_before_compiled_code_uses_them(code):
     with pytest.raises(ValueError, match="must index its values"):
         only(conllu("a")).render(columns={"misc": Column(np.array([code], np.int32), ["x"])})
+
+
+def test_forms_that_differ_only_late_or_in_length_are_told_apart():
+    stem = "abcdefghijklmnopq"
+    forms = [stem[:length] + ending for length in range(1, len(stem)) for ending in ("", "x", "é")] * 2
+    (scanned,) = read(in_memory("".join(f"{form}\tN\n" for form in forms) + "\n"), ReadOptions(format="malt-tab"))
+    assert scanned.batch.form.strings() == forms and len(scanned.batch.form.values) == len(set(forms))

@@ -9,6 +9,8 @@ cdef class Engine:
     cdef System system
     cdef Sentences sentences
     cdef Extractor move_features, label_features
+    # Only the features that the screens read, or None if there is no screen.
+    cdef Extractor move_screen_features, label_screen_features
     cdef Cascade moves, labels
     cdef const unsigned char[:, ::1] allowed_labels
 

@@ -16,4 +16,6 @@ class Engine:
         moves: Cascade,
         labels: Cascade,
         allowed_labels: NDArray[np.uint8],
+        move_screen_features: Extractor | None,
+        label_screen_features: Extractor | None,
     ) -> None: ...

@@ -19,9 +19,12 @@ cdef float MOST_LEAD = 30, BARRED = 1e4
 
 cdef class Engine:
     def __init__(self, System system, Sentences sentences, Extractor move_features, Extractor label_features,
-                 Cascade moves, Cascade labels, allowed_labels):
+                 Cascade moves, Cascade labels, allowed_labels, Extractor move_screen_features,
+                 Extractor label_screen_features):
         self.system, self.sentences = system, sentences
         self.move_features, self.label_features = move_features, label_features
+        self.move_screen_features = move_screen_features
+        self.label_screen_features = label_screen_features
         self.moves, self.labels = moves, labels
         self.allowed_labels = allowed_labels
 

@@ -11,8 +11,9 @@ from nversion.parsers.transition._features cimport Extractor, Query
 from nversion.parsers.transition._state cimport MAX_MOVES, NO_LABEL, UNKNOWN, Gold, State, has_head
 
 cdef enum:
-    # Enough that a full group of LANES always waits either for a move or for a label.
-    MOST_WALKS = 16
+    # Enough that a full group of LANES always waits in one of the two queues for decisions, or of all four.
+    UNSCREENED_WALKS = 16
+    MOST_WALKS = 29
 
 # A sentence on its way through the parser.
 cdef struct Walk:
@@ -35,18 +36,29 @@ cdef class Greedy:
     """Takes many sentences through the system side by side, so that their features can be extracted together.
 
     A subclass makes the decisions. It is `constrained` if only the moves that suit the known arcs are allowed.
+    Unless it `learns`, a decision first waits for the screen alone. Most end there, and their other features are
+    never extracted.
     """
 
     cdef Engine engine
     cdef Walk* walks
     cdef int n_walks, begun
     cdef const int[::1] order
-    cdef Queue for_move, for_label
+    cdef Queue for_move, for_label, for_move_screen, for_label_screen
+    # Where a new decision waits.
+    cdef Queue* new_moves
+    cdef Queue* new_labels
     cdef bint constrained
 
-    def __init__(self, Engine engine):
+    def __init__(self, Engine engine, bint learns):
         cdef int i
-        self.engine, self.n_walks = engine, min(engine.sentences.offsets.shape[0] - 1, MOST_WALKS)
+        cdef bint screens_moves = not learns and engine.move_screen_features is not None
+        cdef bint screens_labels = not learns and engine.label_screen_features is not None
+        self.engine = engine
+        self.new_moves = &self.for_move_screen if screens_moves else &self.for_move
+        self.new_labels = &self.for_label_screen if screens_labels else &self.for_label
+        self.n_walks = MOST_WALKS if screens_moves or screens_labels else UNSCREENED_WALKS
+        self.n_walks = min(self.n_walks, engine.sentences.offsets.shape[0] - 1)
         self.walks = <Walk*>engine.sentences.allocate(self.n_walks * sizeof(Walk))
         for i in range(self.n_walks):
             engine.sentences.make_state(&self.walks[i].state)
@@ -54,17 +66,25 @@ cdef class Greedy:
             self.walks[i].query.state, self.walks[i].query.features = &self.walks[i].state, self.walks[i].features
 
     cdef int run(self, const int[::1] order) except -1:
-        cdef int i
+        cdef int i, longest
         self.order, self.begun = order, 0
         with nogil:
             for i in range(self.n_walks):
                 if self.begin(&self.walks[i]):
                     self.walk_on(&self.walks[i])
-            while self.for_move.size or self.for_label.size:
-                if self.for_label.size >= self.for_move.size:
+            while True:
+                longest = max(self.for_move.size, self.for_label.size)
+                longest = max(longest, self.for_move_screen.size, self.for_label_screen.size)
+                if longest == 0:
+                    break
+                if self.for_label.size == longest:
                     self.serve_labels()
-                else:
+                elif self.for_move.size == longest:
                     self.serve_moves()
+                elif self.for_label_screen.size == longest:
+                    self.screen_labels()
+                else:
+                    self.screen_moves()
         return 0
 
     cdef bint begin(self, Walk* walk) noexcept nogil:
@@ -93,10 +113,10 @@ cdef class Greedy:
                 only = move if walk.allowed[move] else only
             if count > 1:
                 walk.query.head = walk.query.dependent = walk.state.none
-                join(&self.for_move, walk)
+                join(self.new_moves, walk)
                 return
             self.take(walk, only, 1e30)
-        join(&self.for_label, walk)
+        join(self.new_labels, walk)
 
     cdef void take(self, Walk* walk, int move, float margin) noexcept nogil:
         walk.step += 1
@@ -104,6 +124,36 @@ cdef class Greedy:
             walk.move, walk.margin = move, margin
         else:
             self.engine.move(&walk.state, move, NO_LABEL)
+
+    cdef void screen_moves(self) noexcept nogil:
+        cdef Walk* group[LANES]
+        cdef Decision decisions[LANES]
+        cdef bint settled[LANES]
+        cdef int i, count = call_up(&self.for_move_screen, self.engine.move_screen_features, group, decisions)
+        for i in range(count):
+            decisions[i].allowed = group[i].allowed
+        self.engine.moves.settle(decisions, count, settled)
+        for i in range(count):
+            if settled[i]:
+                self.choose_move(group[i], &decisions[i])
+                self.walk_on(group[i])
+            else:
+                join(&self.for_move, group[i])
+
+    cdef void screen_labels(self) noexcept nogil:
+        cdef Walk* group[LANES]
+        cdef Decision decisions[LANES]
+        cdef bint settled[LANES]
+        cdef int i, count = call_up(&self.for_label_screen, self.engine.label_screen_features, group, decisions)
+        for i in range(count):
+            decisions[i].allowed = self.engine.labels_for(&group[i].query)
+        self.engine.labels.settle(decisions, count, settled)
+        for i in range(count):
+            if settled[i]:
+                self.make_arc(group[i], &decisions[i])
+                self.walk_on(group[i])
+            else:
+                join(&self.for_label, group[i])
 
     cdef void serve_moves(self) noexcept nogil:
         cdef Walk* group[LANES]
@@ -125,10 +175,13 @@ cdef class Greedy:
             decisions[i].correct = self.correct_labels(group[i])
         self.engine.labels.decide(decisions, count)
         for i in range(count):
-            self.engine.move(&group[i].state, group[i].move, self.choose_label(group[i], &decisions[i]))
-            group[i].move = -1
+            self.make_arc(group[i], &decisions[i])
         for i in range(count):
             self.walk_on(group[i])
+
+    cdef inline void make_arc(self, Walk* walk, const Decision* decision) noexcept nogil:
+        self.engine.move(&walk.state, walk.move, self.choose_label(walk, decision))
+        walk.move = -1
 
     cdef const unsigned char* correct_moves(self, Walk* walk) noexcept nogil:
         return NULL
@@ -180,7 +233,7 @@ cdef class Parse(Greedy):
     cdef readonly object ends, labels, margins
 
     def __init__(self, Engine engine, script=None, starts=None):
-        super().__init__(engine)
+        super().__init__(engine, learns=False)
         n_sentences = engine.sentences.offsets.shape[0] - 1
         n_words = engine.sentences.offsets[n_sentences]
         self.constrained, self.script, self.starts = True, script, starts
@@ -250,7 +303,7 @@ cdef class GreedyTrainer(Greedy):
     cdef float explore
 
     def __init__(self, Engine engine):
-        super().__init__(engine)
+        super().__init__(engine, learns=True)
         self.learner = engine.moves.main
         self.one_label = <unsigned char*>engine.sentences.allocate(2 * engine.labels.n_classes)
         self.one_label += engine.labels.n_classes

@@ -16,6 +16,7 @@ from nversion.parsers.arc_scores import PERCEPTRON_UNIT, ArcScores, loose_words
 from nversion.parsers.nodes import check_arcs, check_pairs
 from nversion.parsers.transition._beam import Beam
 from nversion.parsers.transition._engine import Engine
+from nversion.parsers.transition._features import Extractor
 from nversion.parsers.transition._greedy import Parse
 from nversion.parsers.transition._linking import Linking
 from nversion.parsers.transition._rescoring import Rescoring
@@ -97,7 +98,15 @@ class Design:
             Cascade(*moves, self.screened_moves, len(self.move_templates)),
             Cascade(*labels, self.screened_labels, len(self.label_templates)),
         )
-        return Engine(self.make_system(), sentences, *features, *cascades, self.allowed_labels.astype(np.uint8))
+        screen_features = (
+            self._screen_extractor(self.move_templates[: self.screened_moves]),
+            self._screen_extractor(self.label_templates[: self.screened_labels]),
+        )
+        allowed_labels = self.allowed_labels.astype(np.uint8)
+        return Engine(self.make_system(), sentences, *features, *cascades, allowed_labels, *screen_features)
+
+    def _screen_extractor(self, templates: tuple[str, ...]) -> Extractor | None:
+        return extractor(templates, self.guided) if templates else None
 
 
 @dataclass(frozen=True, eq=False)

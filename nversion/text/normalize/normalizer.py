@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -80,13 +81,10 @@ class Normalizer:
         typed = {"form": batch.written("form")}
         return replace(tagged, typed=typed if lemmas is tagged.lemma else typed | {"lemma": lemmas})
 
-    def _stand_in(self, form: str) -> str | None:
-        kind = FOOTNOTE if _FOOTNOTE_MARK.fullmatch(form) else ITEM if ITEM_NUMBER.fullmatch(form) else form
-        return self.typography.stand_ins.get(kind)
-
     def _with_stand_ins(self, batch: Batch) -> Batch:
         forms = batch.form
-        marks = {code: mark for code in _unusual(forms) if (mark := self._stand_in(forms.values[code]))}
+        stand_ins = self.typography.stand_ins
+        marks = {code: mark for code in _unusual(forms) if (mark := stand_ins.get(_kind_of(forms.values[code])))}
         if not marks:
             return batch
         found: dict[int, str] = {}
@@ -131,6 +129,12 @@ class Normalizer:
         if lemmas is not batch.lemma:
             typed["lemma"] = batch.written("lemma")
         return replace(batch, form=with_strings(batch.form, words, list(forms.values())), lemma=lemmas, typed=typed)
+
+
+@lru_cache(maxsize=1 << 12)
+def _kind_of(form: str) -> str:
+    """The key of its stand-in."""
+    return FOOTNOTE if _FOOTNOTE_MARK.fullmatch(form) else ITEM if ITEM_NUMBER.fullmatch(form) else form
 
 
 def _unusual(column: Column) -> list[int]:

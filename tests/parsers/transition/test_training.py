@@ -7,6 +7,7 @@ import pytest
 
 from nversion.corpus.treebank import Treebank
 from nversion.corpus.trees import UNKNOWN, Trees, are_trees, root_counts
+from nversion.parsers.transition.parser import Design
 from nversion.parsers.transition.settings import TransitionSettings
 from tests.transitions import VARIANTS, las, name_of, task_of, trained, treebank_of
 
@@ -52,6 +53,14 @@ def test_a_screened_parser_is_alike_in_any_batch(general, test_set):
     parts = Trees.join([general.parse(test_set.batch.select(np.array([s]))) for s in range(test_set.batch.n_sentences)])
     assert whole.agrees(parts).all()
     assert np.array_equal(whole.margins, parts.margins)
+
+
+def test_asking_the_screen_first_changes_no_arc_and_no_margin(general, test_set, monkeypatch):
+    screened_first = general.parse(test_set.batch)
+    monkeypatch.setattr(Design, "_screen_extractor", lambda design, templates: None)
+    at_once = general.parse(test_set.batch)
+    assert screened_first.agrees(at_once).all()
+    assert np.array_equal(screened_first.margins, at_once.margins)
 
 
 def test_wrong_heads_have_smaller_margins(general, test_set):
