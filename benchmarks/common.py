@@ -52,7 +52,9 @@ def run(*command, quiet=False) -> Cost:
     report, start = kept(f"cost-{os.getpid()}"), time.perf_counter()
     timed = ["/usr/bin/time", "-f", "%U %S %M", "-o", report, *map(str, command)]
     output = subprocess.DEVNULL if quiet else sys.stderr
-    subprocess.run(timed, check=True, stdout=output, stderr=output, env=os.environ | ONE_THREAD)
+    # An installed package has its bytecode.
+    environment = os.environ | ONE_THREAD | {"PYTHONDONTWRITEBYTECODE": ""}
+    subprocess.run(timed, check=True, stdout=output, stderr=output, env=environment)
     wall, (user, system, kilobytes) = time.perf_counter() - start, report.read_text().split()
     report.unlink()
     return Cost(float(user) + float(system), wall, int(kilobytes) // 1024)

@@ -1,10 +1,8 @@
-"""The compact network's speed beside spaCy's: `python -m benchmarks.compact_speed MODEL TEXT [SPACY_PIPELINE]`.
+"""The compact network's threads, kernels, memory and start: `python -m benchmarks.compact_speed MODEL`.
 
-TEXT is English with a paragraph to a line. The pipeline is a name or a folder, by default `en_core_web_sm`.
+The model is English, and the text is that of `text_speed`, which has the comparison with spaCy.
 """
 
-import json
-import os
 import statistics
 import sys
 import time
@@ -13,32 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import NVERSION, kept, print_table, run
+from benchmarks.common import kept, print_table
+from benchmarks.text_speed import english_text, parse
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.formats.treebanks import read_treebank
 from nversion.model.file import load
 
 ROUNDS = 3
-# spaCy gets a tenth of the text, in memory and after its start, to spare time.
-SPACY = """
-import json, sys, time, spacy
-nlp = spacy.load(sys.argv[1], exclude=["ner"])
-lines = [line for line in open(sys.argv[2], encoding="utf-8").read().split("\\n") if line][::10]
-list(nlp.pipe(lines[:20]))
-start = time.process_time()
-words = sum(map(len, nlp.pipe(lines)))
-json.dump(words / (time.process_time() - start), open(sys.argv[3], "w"))
-"""
-
-
-def parse(model, text, output, jobs=1):
-    return run(*NVERSION, "parse", model, text, "--text", "--jobs", jobs, "--quiet", "-o", output)
-
-
-def spacy_speed(pipeline, text):
-    run(sys.executable, "-c", SPACY, pipeline, text, kept("spacy.json"))
-    return json.loads(kept("spacy.json").read_text())
 
 
 def network_speed(network, batch: Batch, vectors):
@@ -47,16 +27,10 @@ def network_speed(network, batch: Batch, vectors):
     return analysis, batch.n_words / (time.process_time() - start)
 
 
-def main(model, text, pipeline="en_core_web_sm"):
-    # An installed package has its bytecode.
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+def main(model):
     output = kept("speed.conllu")
-    rounds = [(parse(model, text, output), spacy_speed(pipeline, text)) for _ in range(ROUNDS)]
+    rounds = [[parse(model, english_text(), output, jobs) for jobs in (1, 2)] for _ in range(ROUNDS)]
     batch = read_treebank([output]).batch
-    n_words = batch.n_words
-    ours = n_words / statistics.median(cost.cpu for cost, _ in rounds)
-    theirs = statistics.median(speed for _, speed in rounds)
-    on_two = parse(model, text, output, jobs=2)
 
     kept("sentence.txt").write_text("She ate rice with a fork.\n")
     sentence = statistics.median(parse(model, kept("sentence.txt"), output).cpu for _ in range(5))
@@ -67,15 +41,12 @@ def main(model, text, pipeline="en_core_web_sm"):
     (fast, fast_speed), (portable, portable_speed) = (network_speed(network, batch, each) for each in (True, False))
     same = np.array_equal(fast.trees.margins, portable.trees.margins) and fast.trees.agrees(portable.trees).all()
     rows = [
-        ["file to file, words a CPU second", round(ours)],
-        ["spaCy without `ner`, in memory", round(theirs)],
-        ["times spaCy", ours / theirs],
-        ["file to file on two threads, words a second", round(n_words / on_two.wall)],
+        ["two threads over one", statistics.median(one.wall / two.wall for one, two in rounds)],
         ["the network alone", round(fast_speed)],
         ["the network alone, portable loops", round(portable_speed)],
         ["the same trees and margins", "yes" if same else "no"],
-        ["peak MB on one thread", max(cost.megabytes for cost, _ in rounds)],
-        ["peak MB on two threads", on_two.megabytes],
+        ["peak MB on one thread", max(one.megabytes for one, _ in rounds)],
+        ["peak MB on two threads", max(two.megabytes for _, two in rounds)],
         ["one sentence, CPU seconds", sentence],
         ["model, MB", Path(model).stat().st_size / 1e6],
     ]

@@ -17,8 +17,12 @@ def counts(treebank):
     after, before = judge(test, outputs, STRICT, None, None)
     routed = np.isin(np.arange(len(after.scored)), list(routes_of(after.system))) & after.scored
     words = routed, routed & ~before.correct, after.correct & ~before.correct, before.correct & ~after.correct
-    confidence = np.array([float(misc.rpartition("Confidence=")[2]) for misc in after.system.misc.strings()])
-    return np.array(list(map(count, words))), confidence[after.scored], after.correct[after.scored]
+    return np.array(list(map(count, words))), confidences_of(after), after.correct[after.scored]
+
+
+def confidences_of(judged):
+    """Of the scored words."""
+    return np.array([float(misc.rpartition("Confidence=")[2]) for misc in judged.system.misc.strings()])[judged.scored]
 
 
 def calibration_error(confidence, right):

@@ -21,7 +21,7 @@ from nversion.corpus.column import Column
 from nversion.errors import warn
 from nversion.formats.dialect import CONLL_CELLS
 from nversion.formats.enhanced import STALE_DEPS, has_stale_deps
-from nversion.formats.misc_keys import BY, RULE
+from nversion.formats.misc_keys import BY, RULE, describe_rule
 from nversion.parsing.job import ParseJob
 from nversion.parsing.shards import ParsedChunk, parse_texts
 from nversion.report.sketch import Sketch
@@ -58,7 +58,7 @@ class Sentence(TokenList):
 
     def _sketch(self) -> Sketch:
         notes = [word.get("misc") or {} for word in self.words]
-        marks = [f"rule {note[RULE]}, by {note[BY]}" if RULE in note and BY in note else "" for note in notes]
+        marks = [describe_rule(note[RULE], note[BY]) if RULE in note and BY in note else "" for note in notes]
         forms, heads, labels = ([word[key] for word in self.words] for key in ("form", "head", "deprel"))
         return Sketch(forms, heads, labels, marks)
 

@@ -134,6 +134,8 @@ def _describe(tally: "Tally") -> str:
         "clashes": tally.clashes,
     }
     counts += [f"{what}: {number:,}" for what, number in by_rules.items() if number]
+    if tally.empty_documents:
+        counts.append(f"documents without words: {tally.empty_documents:,}")
     if tally.skipped:
         counts.append(f"skipped: {tally.skipped:,}")
     return ", ".join(counts)

@@ -175,8 +175,12 @@ def remove(
     """Take mends, specialists or rules out of a model."""
     from nversion.api.model import load
 
-    load(model).without(*names).save(output or model)
-    console.tell(f"Wrote {output or model}")
+    changed = load(model).without(*names)
+    changed.save(output or model)
+    facts = changed.info()
+    mends = ", ".join(mend["name"] for mend in facts["mends"]) or "none"
+    specialists = ", ".join(facts["specialists"]) or "none"
+    console.tell(f"Wrote {output or model}\nMends left: {mends}\nSpecialists left: {specialists}")
 
 
 def _opened(

@@ -6,3 +6,8 @@ RULE, BY, WAS, REFUSED = MARKS = "Rule", "By", "Was", "Refused"
 BY_SET, BY_FORBID, BY_REPARSE = "set", "forbid", "reparse"
 # And for a word of a corrected sentence, which a mend remembers.
 BY_MEMORY = "memory"
+
+
+def describe_rule(name: str, by: str) -> str:
+    """A rule that is named after a punctuation mark is quoted, or it would vanish among the commas."""
+    return f"rule {name if any(map(str.isalnum, name)) else repr(name)}, by {by}"

@@ -36,10 +36,10 @@ def expression_rules(errors: Mistakes) -> list[ErrorGroup]:
     return candidates
 
 
-def count_expression_sentences(errors: Mistakes) -> Indices:
+def count_expression_sentences(errors: Mistakes, expressions: list[ErrorGroup]) -> Indices:
     """For each word, the sentences of the commonest expression that it stands in, or 0."""
     counts = np.zeros(errors.batch.n_words, np.intp)
-    for group in expression_rules(errors):
+    for group in expressions:
         words = (group.examples[:, None] + np.arange(len(group.triggers))).ravel()
         counts[words] = np.maximum(counts[words], errors.n_sentences(group.examples))
     return counts

@@ -91,7 +91,6 @@ class Mender:
         domain = DomainSearch(self._training(errors), self.guard)
         plan = domain.validate()
         rules = self._rule_search(errors)
-        rules.mend_errors_wider_than_expressions()
         rules.mend_expressions()
         rules.mend_tags()
         rules.mend_arcs()

@@ -87,25 +87,24 @@ class RuleSearch:
     # The well supported rules that the guard refused, with the arcs that each would cost it.
     refused: dict[str, int] = field(default_factory=dict)
 
-    def mend_errors_wider_than_expressions(self) -> None:
-        """A wrong word may have the same neighbour in a few sentences by chance, as in "although the"."""
-        errors = self.errors
-        in_expression = count_expression_sentences(errors)
-
-        def wider(groups: Iterable[ErrorGroup], most_by_chance: float) -> list[ErrorGroup]:
-            return [
-                group
-                for group in groups
-                if 0
-                < in_expression[group.examples].max()
-                <= min(errors.n_sentences(group.examples) - 1, most_by_chance)
-            ]
-
-        self._take(wider(tag_rules(errors), math.inf))
-        self._take(wider(arc_rules(self.errors, self.model.scheme.names), _MOST_USES_BY_CHANCE))
-
     def mend_expressions(self) -> None:
-        self._take(expression_rules(self.errors))
+        """Errors that are wider than any expression go first.
+
+        A wrong word may have the same neighbour in a few sentences by chance, as in "although the".
+        """
+        errors = self.errors
+        expressions = expression_rules(errors)
+        in_expression = count_expression_sentences(errors, expressions)
+
+        def is_wider(group: ErrorGroup, most_by_chance: float) -> bool:
+            with_same_neighbour = in_expression[group.examples].max()
+            also_elsewhere = with_same_neighbour < errors.n_sentences(group.examples)
+            return bool(also_elsewhere and 0 < with_same_neighbour <= most_by_chance)
+
+        self._take(group for group in tag_rules(errors) if is_wider(group, math.inf))
+        arc_groups = arc_rules(self.errors, self.model.scheme.names)
+        self._take(group for group in arc_groups if is_wider(group, _MOST_USES_BY_CHANCE))
+        self._take(expressions if self.errors is errors else expression_rules(self.errors))
 
     def mend_tags(self) -> None:
         self._take(tag_rules(self.errors))

@@ -71,9 +71,12 @@ class ParseJob:
     def _dropped(self) -> set[str]:
         return {verdict.use for verdict in self.model.report.verdicts} - {BY_SET, BY_FORBID, *self.model.names}
 
+    @property
+    def _stored_rules(self) -> tuple[Rule, ...]:
+        return self.model.patterns.rules if self.specialists and self.only is None else ()
+
     def _rules(self) -> tuple[Rule, ...]:
-        rules = self.model.patterns.rules if self.specialists and self.only is None else ()
-        rules = (*(rule for patterns in self.patterns for rule in self._usable(patterns)), *rules)
+        rules = (*(rule for patterns in self.patterns for rule in self._usable(patterns)), *self._stored_rules)
         if self.budget is None:
             return rules
         check_range("budget", self.budget, 0, 1)
@@ -106,8 +109,9 @@ class ParseJob:
     @cached_property
     def _rules_of_mends(self) -> frozenset[int]:
         names = {name for mend in self.model.mends for name in mend.rules}
-        stored = {id(rule) for rule in self.model.patterns.rules if rule.name in names}
-        return frozenset(index for index, rule in enumerate(self.rules) if id(rule) in stored)
+        # The model's own rules come last, after those of the user's pattern files, which may have the same names.
+        first_stored = len(self.rules) - len(self._stored_rules)
+        return frozenset(index for index, rule in enumerate(self._stored_rules, first_stored) if rule.name in names)
 
     @cached_property
     def _remembers(self) -> bool:

@@ -17,7 +17,7 @@ class Tally:
 
     `fallbacks` counts the sentences where the combined arcs made no tree. `skipped` ones passed through as they came.
     `set` rules spoke of `stated` words, and `forbid` rules changed `forbidden` arcs and left `unmet` matches. `clashes`
-    counts the matches that gave way to an earlier one.
+    counts the matches that gave way to an earlier one. `empty_documents` are rows of a table that had no word.
     """
 
     sentences: int = 0
@@ -31,6 +31,7 @@ class Tally:
     forbidden: int = 0
     unmet: int = 0
     clashes: int = 0
+    empty_documents: int = 0
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(*map(add, vars(self).values(), vars(other).values()))

@@ -161,9 +161,11 @@ class ShardParser:
         tally = Tally(skipped=batch.skipped)
         notes: list[str] = []
         n_started = 0
+        with_words: set[int] = set()
         for tokenized, parsed in parse_texts(self.job, self.text_options, batch.texts, batch.ids, batch.source):
             tally += parsed.tally
             notes += parsed.notes
+            with_words.update(tokenized.document_of.tolist())
             if self.to not in TABLE_FORMATS:
                 parts.append(self._lines(parsed))
                 continue
@@ -173,7 +175,7 @@ class ShardParser:
             n_started = end
         if self.to in TABLE_FORMATS and n_started < len(batch.ids):
             parts.append(WordTable.of_empty_documents(batch.ids[n_started:]))
-        return ParsedShard(parts, tally, notes)
+        return ParsedShard(parts, tally + Tally(empty_documents=len(batch.ids) - len(with_words)), notes)
 
 
 def _leave_out_bad(scanned: ScannedChunk, given: InputArcs, faults: Faults) -> tuple[ScannedChunk, InputArcs]:

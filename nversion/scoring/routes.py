@@ -7,7 +7,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from nversion.corpus.trees import Trees, with_shared_names
-from nversion.formats.misc_keys import BY, RULE, WAS
+from nversion.formats.misc_keys import BY, RULE, WAS, describe_rule
 from nversion.scoring.document import Document
 
 _OLD_ARC = re.compile(r"([0-9]{1,9}):(.*)")
@@ -23,7 +23,7 @@ class Route:
     label: str
 
     def __str__(self) -> str:
-        return f"rule {self.rule}, by {self.by}, was {self.head}:{self.label}"
+        return f"{describe_rule(self.rule, self.by)}, was {self.head}:{self.label}"
 
 
 def routes_of(document: Document) -> dict[int, Route]:

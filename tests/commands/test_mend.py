@@ -19,7 +19,8 @@ def test_mend_list_explain_and_remove(run, tmp_path):
     assert run("parse", mended, others, "--explain")[1].count("Rule=according-to|By=set") == 6
 
     names = [mend["name"] for mend in json.loads(run("info", mended, "--json")[1])["mends"]]
-    assert run("specialist", "remove", mended, *names)[0] == 0
+    code, _, err = run("specialist", "remove", mended, *names)
+    assert code == 0 and "Mends left: none" in err
     assert mended.read_bytes() == model.read_bytes()
 
 

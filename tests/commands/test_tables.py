@@ -63,6 +63,13 @@ def test_jsonl_has_a_line_for_each_document_even_an_empty_one():
     assert output(jsonl({"a": ""}), "jsonl") == b'{"doc_id":"a","sentences":[]}\n'
 
 
+def test_documents_without_words_are_counted(run):
+    documents = file_of(jsonl({"a": "", "b": "He left", "c": " \n", "d": "She ate.", "e": None}), "documents.jsonl")
+    for to in ("conllu", "csv"):
+        err = run("parse", saved(sample_model()), documents, "--field", "text", "--to", to)[2]
+        assert "documents without words: 3" in err
+
+
 def test_a_table_holds_what_conllu_does(run):
     options = {"offsets": True, "confidence": True}
     text = output(**options).decode()

@@ -5,6 +5,7 @@ import pytest
 
 from nversion.formats import decoding
 from tests.files import GOLD, ROUTED, conllu
+from tests.toys import file_of
 
 
 @pytest.fixture
@@ -54,3 +55,8 @@ def test_a_sentence_that_is_not_there(run, parsed, tmp_path, choice):
 
 def test_no_match_is_said(run, parsed):
     assert run("show", parsed, "--word", "gravy") == (0, "", f"warning: {parsed}: no sentence to show\n")
+
+
+def test_a_rule_that_is_named_after_a_comma_is_quoted(run):
+    parsed = file_of("1\t,\t,\tPUNCT\t_\t_\t0\troot\t_\tRule=,|By=arbiter|Was=0:punct\n\n")
+    assert "◀ rule ',', by arbiter, was 0:punct" in run("show", parsed)[1]
