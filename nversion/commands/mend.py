@@ -45,6 +45,17 @@ def mend(
     if new_mends:
         undoing = ["nversion", "specialist", "remove", str(output), *(each["name"] for each in new_mends)]
         console.tell(f"To undo it: {shlex.join(undoing)}")
+    if corrected and any(each["kind"] == "rule" for each in new_mends):
+        console.tell(_advice(model, new_mends))
+
+
+def _advice(model: Path, mends: Sequence[dict[str, Any]]) -> str:
+    """The table counts only the corrections, and a guard does not stop a rule that they support well."""
+    changing = [each["name"] for each in mends if each["kind"] == "rule" and each["guard_changed"]]
+    risk = "A rule acts on every match, so try sentences that only look alike."
+    if changing:
+        risk = f"These rules change the guard too, and were kept: {', '.join(changing)}. `parse --explain` shows where."
+    return f"{risk} If some that were right break, add them to the corrections and mend {model} again."
 
 
 def print_mends(mends: Sequence[dict[str, Any]], with_rules: bool = False) -> None:
@@ -58,6 +69,8 @@ def print_mends(mends: Sequence[dict[str, Any]], with_rules: bool = False) -> No
     if not with_rules:
         return
     for each in mends:
+        if each["rules"] and f'name = "{each["name"]}"' not in each["rules"][0]:
+            print(console.printable(f"# {each['name']}"))
         for text in each["rules"][:_MOST_RULES_SHOWN]:
             print(console.printable(text))
         if (n_more := len(each["rules"]) - _MOST_RULES_SHOWN) > 0:

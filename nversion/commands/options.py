@@ -30,7 +30,9 @@ Bases = Annotated[
 ]
 Guards = Annotated[
     list[Path] | None,
-    typer.Option("--guard", metavar="FILE", help="Gold trees or plain text whose parses should stay. May be repeated."),
+    typer.Option(
+        "--guard", metavar="FILE", help="Gold trees or plain text on which to check for harm. May be repeated."
+    ),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Keep your own rules even if they fail on held-out data.")]
 Seed = Annotated[int, typer.Option("--seed", help="The same seed and data give the same model.")]

@@ -18,7 +18,7 @@ from nversion.formats.treebanks import tell_unannotated
 from nversion.model.memory import checksums_of
 from nversion.model.trained import TrainedModel
 from nversion.parsing.input_arcs import read_kept_arcs
-from nversion.text.tagger import TAG_COLUMNS, blanks, open_cells
+from nversion.text.tagger import TAG_COLUMNS, blanks, open_cells, with_strings
 
 _MOST_NAMED = 10
 
@@ -65,6 +65,13 @@ class Corrections:
             places=self.places.take(words[: len(self.places)]),
             n_views=self.n_views,
         )
+
+    def left_open(self, words: Mask) -> "Corrections":
+        """With no wish for these words, in any view."""
+        words = np.tile(self.in_any_view(words), self.n_views)
+        heads, labels = (np.where(words, np.int32(UNKNOWN), codes) for codes in (self.gold.heads, self.gold.labels))
+        cells = {name: with_strings(column, words, [""] * int(words.sum())) for name, column in self.cells.items()}
+        return replace(self, gold=replace(self.gold, heads=heads, labels=labels), cells=cells)
 
     def wrong_arcs(self, trees: Trees) -> Mask:
         return differing_arcs(self.gold, trees)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from nversion.arrays import Mask
-from nversion.errors import warn
 from nversion.mending.guard import GuardSet
 from nversion.mending.mistakes import Mistakes, find_mistakes
 from nversion.mending.rule_search import FoundRule, rule_for
@@ -17,7 +16,6 @@ from nversion.routing.rules import Rule
 from nversion.scoring.metrics import count
 
 _MOST_LEFT_OUT = 10
-_MOST_NAMED = 3
 # A rule's confidence starts from this share of right arcs, with the weight of so many sentences.
 _PRIOR_CONFIDENCE, _PRIOR_SENTENCES = 0.8, 3
 
@@ -52,7 +50,6 @@ def measure_rule(found: FoundRule) -> MeasuredMend:
     after = find_mistakes(found.model, errors.corrections, [found.rule])
     evidence, fixed = compare(errors, after, found.support.stated)
     evidence = _leave_each_out(found, evidence)
-    _tell_disagreements(found)
     n_left_out = min(errors.n_sentences(found.candidate.examples), _MOST_LEFT_OUT)
     return MeasuredMend(Mend(name, "rule", (name,), evidence, _estimate_confidence(evidence, n_left_out)), fixed)
 
@@ -78,20 +75,6 @@ def _leave_each_out(found: FoundRule, evidence: Evidence) -> Evidence:
         right_before += count(own & ~left_out.in_any_view(found.errors.wrong[in_them]))
         right += count(own & ~left_out.in_any_view(find_mistakes(found.model, left_out, rules[text]).wrong))
     return replace(evidence, left_out_words=n_words, left_out_before=right_before, left_out_right=right)
-
-
-def _tell_disagreements(found: FoundRule) -> None:
-    corrections, support = found.errors.corrections, found.support
-    if support.contradicts.any():
-        against = np.flatnonzero(corrections.in_any_view(support.contradicts))
-        _, firsts = np.unique(corrections.source_of[against], return_index=True)
-        places = "; ".join(corrections.place(word) for word in against[firsts][:_MOST_NAMED])
-        agreeing = support.fixes & ~np.isin(corrections.source_of, corrections.source_of[against])
-        example = corrections.place(int(np.argmax(agreeing if agreeing.any() else support.fixes)))
-        warn(
-            f"the corrections differ on {found.rule.name!r}, and no condition was found that tells them apart: "
-            f"{places}, against {example}. The rule follows the majority, and each sentence keeps its own analysis"
-        )
 
 
 def measure_lone_rules(name: str, found: Sequence[FoundRule]) -> MeasuredMend:

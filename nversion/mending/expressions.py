@@ -19,7 +19,7 @@ _OUTSIDE = -1
 
 
 def expression_rules(errors: Mistakes) -> list[ErrorGroup]:
-    """One for each run of words that holds an error in two sentences or more. Its examples are all its uses."""
+    """One for each run of words that holds an error in two sentences or more. Its examples are its uses."""
     batch = errors.batch
     candidates: list[ErrorGroup] = []
     for length in range(2, _LONGEST + 1):
@@ -31,8 +31,13 @@ def expression_rules(errors: Mistakes) -> list[ErrorGroup]:
         for start in starts.tolist():
             uses[tuple(errors.forms[start : start + length])].append(start)
         for forms, found in uses.items():
-            if len(found) > 1 and errors.n_sentences([start for start in found if has_error[start]]) > 1:
+            wrong = [start for start in found if has_error[start]]
+            if len(wrong) > 1 and errors.n_sentences(wrong) > 1:
                 candidates += _in_each_context(errors, forms, np.array(found))
+                if len(wrong) < len(found):
+                    # The other uses may be counterexamples, and so many that the errors have no majority.
+                    generalize = partial(_generalize, errors, forms, None)
+                    candidates.append(ErrorGroup("-".join(forms), np.array(wrong), generalize))
     return candidates
 
 

@@ -11,6 +11,7 @@ from nversion.corpus.column import Column
 from nversion.errors import NVersionError, warn
 from nversion.mending.continued import ContinuedTraining
 from nversion.mending.corrections import Corrections
+from nversion.mending.counterexamples import find_broken_by_mends, tell_disagreement
 from nversion.mending.domain import DomainSearch, ValidatedPlan
 from nversion.mending.evidence import compare, measure_lone_rules, measure_on_guard, measure_rule, measure_specialist
 from nversion.mending.guard import GuardSplit
@@ -27,6 +28,8 @@ from nversion.scoring.metrics import count
 from nversion.text.tagger import TAG_COLUMNS
 
 _DOMAIN, _WORDS, _LONE_ERRORS, _SENTENCES = "domain", "words", "lone-errors", "sentences"
+# So many rules that failed for their counterexamples are named.
+_MOST_OUTVOTED = 3
 
 
 @dataclass(eq=False)
@@ -60,8 +63,11 @@ class Mender:
         if not own_rules and not (find_mistakes(original, corrections) if remembers else unmended).wrong.any():
             warn("the model already parses the corrected sentences as they are, so there is nothing to mend")
             return
+        errors = find_mistakes(self.model, corrections) if own_rules else unmended
+        if (broken := find_broken_by_mends(self.model, errors)).any():
+            errors = find_mistakes(self.model, corrections.left_open(broken))
         with progress.task("learning from the corrections"):
-            self._generalize(find_mistakes(self.model, corrections) if own_rules else unmended)
+            self._generalize(errors)
         self.model = with_rules_first(self.model, own_rules)
         self._remember(unmended)
 
@@ -112,6 +118,8 @@ class Mender:
 
     def _mend_by_rules(self, search: RuleSearch) -> None:
         """The rules that were found, and for what they leave, narrow rules and a specialist of the hard words."""
+        for name, support in list(search.find_outvoted().items())[:_MOST_OUTVOTED]:
+            tell_disagreement(name, support, search.errors.corrections, is_kept=False)
         hard_words = search.find_hard_words()
         search.mend_lone_errors()
         self._add_rules(search)
@@ -130,6 +138,8 @@ class Mender:
         for found in search.found:
             if not found.is_lone:
                 self._record(*measure_rule(found))
+                if found.support.contradicts.any():
+                    tell_disagreement(found.rule.name, found.support, found.errors.corrections, is_kept=True)
         if lone := [found for found in search.found if found.is_lone]:
             self._record(*measure_lone_rules(self._free_name(_LONE_ERRORS), lone))
 

@@ -86,6 +86,8 @@ class RuleSearch:
     found: list[FoundRule] = field(default_factory=list)
     # The well supported rules that the guard refused, with the arcs that each would cost it.
     refused: dict[str, int] = field(default_factory=dict)
+    # The candidates for recurring errors that failed for their counterexamples, by name.
+    _outvoted: dict[str, Support] = field(default_factory=dict)
 
     def mend_expressions(self) -> None:
         """Errors that are wider than any expression go first.
@@ -127,6 +129,17 @@ class RuleSearch:
         self._take(unhelped(tag_rules(self.errors)), lone=True)
         self._take(unhelped(arc_rules(self.errors, self.model.scheme.names)), lone=True)
 
+    def find_outvoted(self) -> dict[str, Support]:
+        """The rules that counterexamples stopped, the widest first, unless others have mended most of their errors."""
+        outvoted = {}
+        left = self.errors.wrong.copy()
+        widest_first = sorted(self._outvoted.items(), key=lambda each: -self.errors.n_sentences(each[1].stated))
+        for name, support in widest_first:
+            if 2 * count(support.fixes & left) > count(support.fixes):
+                outvoted[name] = support
+                left &= ~support.fixes
+        return outvoted
+
     def find_hard_words(self) -> list[HardWords]:
         """The recurring errors that the rules have left, the worst first."""
         errors = self.errors
@@ -167,7 +180,12 @@ class RuleSearch:
         for candidate, rule, support in judged:
             overlaps = 2 * count(support.stated & claimed) >= count(support.stated)
             support = support._replace(fixes=support.fixes & ~claimed)
-            if overlaps or len(taken) == _MOST_RULES or not self._is_supported(rule, support, lone):
+            if overlaps or len(taken) == _MOST_RULES:
+                continue
+            if not self._is_supported(rule, support, lone):
+                recurs = errors.n_sentences(support.fixes) > _MOST_USES_BY_CHANCE
+                if recurs and support.contradicts.any() and _n_anchors(rule) >= 2:
+                    self._outvoted.setdefault(safe_name(candidate.name), support)
                 continue
             name = free_name(safe_name(candidate.name), [*self.model.taken_names, *(each.rule.name for each in taken)])
             candidate, rule, gain = self._best_reading(candidate, name, support)

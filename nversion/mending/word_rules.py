@@ -33,7 +33,10 @@ _Test = tuple[str, str]
 
 
 class _Arc(NamedTuple):
-    """The traits of a wrong arc. `label` and `marker` are the base tree's, and the head is the right one."""
+    """The traits of a wrong arc. `label` and `marker` are the base tree's, and the head is the right one.
+
+    The rival is the word's head in the base tree. It `is_below_head` if it depends on the right one there.
+    """
 
     label: str
     tag: _Test | None
@@ -41,6 +44,9 @@ class _Arc(NamedTuple):
     marker: str | None
     head_tag: _Test | None
     head_lexeme: _Test
+    rival_label: str | None
+    rival_tag: _Test | None
+    is_below_head: bool
     side: str
     distance: int
 
@@ -64,6 +70,7 @@ def arc_rules(errors: Mistakes, known_labels: Sequence[str]) -> Iterator[ErrorGr
         head = int(errors.gold_heads[word] if errors.corrections.gold.heads[word] >= 0 else base_heads[word])
         if head < 0:
             continue
+        rival = int(base_heads[word])
         arcs[word] = _Arc(
             label=base_labels[word],
             tag=errors.tag(word),
@@ -71,10 +78,13 @@ def arc_rules(errors: Mistakes, known_labels: Sequence[str]) -> Iterator[ErrorGr
             marker=markers.get(word),
             head_tag=errors.tag(head),
             head_lexeme=errors.lexeme(head),
+            rival_label=base_labels[rival] if rival >= 0 else None,
+            rival_tag=errors.tag(rival) if rival >= 0 else None,
+            is_below_head=bool(rival >= 0 and base_heads[rival] == head),
             side="left" if head < word else "right",
             distance=abs(head - word),
         )
-        if head != base_heads[word]:
+        if head != rival:
             attached[errors.gold_labels[word], arcs[word].side].append(word)
         elif errors.gold_labels[word] is not None:
             relabelled[base_labels[word], errors.gold_labels[word]].append(word)
@@ -185,9 +195,19 @@ def _attach(arcs: Mapping[int, _Arc], label: str | None, words: Indices) -> Tabl
         table["word"]["deprel"] = arc.label
     if arc.marker is not None:
         table["child"] = {"form": arc.marker, "side": arc.side}
-    within = min(arc.distance + (_SLACK if arc.head_lexeme else 0), MAX_WORDS)
-    table[arc.side] = _tests(arc.head_lexeme, arc.head_tag) | {"within": within, "as": _HEAD}
-    return table | {"set": {WORD: {"head": _HEAD} | ({"deprel": label} if label else {})}}
+    return table | _way_to_head(arc) | {"set": {WORD: {"head": _HEAD} | ({"deprel": label} if label else {})}}
+
+
+def _way_to_head(arc: _Arc) -> Table:
+    """Through the base tree if it can. By distance alone, a rule also takes words out of other phrases and clauses."""
+    head = _tests(arc.head_lexeme, arc.head_tag)
+    if arc.head_lexeme is None:
+        return {arc.side: head | {"within": arc.distance, "as": _HEAD}}
+    if arc.is_below_head and (arc.marker or arc.lexeme):
+        rival = _tests(("deprel", arc.rival_label) if arc.rival_label else None)
+        return {"head": rival | {"head": head | {"as": _HEAD}}}
+    nearby: Table = {arc.side: head | {"within": min(arc.distance + _SLACK, MAX_WORDS), "as": _HEAD}}
+    return nearby | ({"head": _tests(arc.rival_tag)} if arc.rival_tag and (arc.marker or arc.lexeme) else {})
 
 
 def _triggers(arc: _Arc) -> tuple[Table, ...]:

@@ -10,6 +10,7 @@ def test_mend_list_explain_and_remove(run, tmp_path):
     code, out, err = run("mend", model, five, "--guard", file_of(NEW_MEALS, "guard.conllu"), "-o", mended)
     assert code == 0
     assert err.startswith(f"Wrote {mended}\nTo undo it: nversion specialist remove {mended} according-to")
+    assert f"add them to the corrections and mend {model} again" in err
     row = next(line for line in out.splitlines() if line.startswith("according-to"))
     assert "100% (was" in row
     assert "no match" in row

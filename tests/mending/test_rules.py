@@ -139,15 +139,33 @@ def test_tags_and_lemmas_are_mended_for_a_model_that_reads_text():
     assert [row[:8] for row in sentences(output)[0]] == [row[:8] for row in sentences(wanted)[0]]
 
 
-def test_a_sentence_that_was_right_narrows_the_rule(mended):
-    def literal(seed):
-        rest = "quickly/ADV/2/advmod according/VERB/2/advcl to/ADP/8/case {noun}/NOUN/6/obl"
-        return parsed(meal_model(), varied(rest, 2, seed))
+def literal(seed, n_sentences=2):
+    """The expression's words in another use, as the unmended model parses them."""
+    rest = "quickly/ADV/2/advmod according/VERB/2/advcl to/ADP/8/case {noun}/NOUN/6/obl"
+    return parsed(meal_model(), varied(rest, n_sentences, seed))
 
+
+@pytest.mark.parametrize("n_counterexamples", [2, 5, 9])
+def test_sentences_that_were_right_narrow_the_rule(mended, n_counterexamples):
     assert arcs(parsed(mended, bare(literal(3)))) != arcs(literal(3))
-    narrow = meal_model().mend(corrected(FIVE + literal(2)), jobs=1)
+    narrow = meal_model().mend(corrected(FIVE + literal(2, n_counterexamples)), jobs=1)
     assert arcs(parsed(narrow, bare(literal(3)))) == arcs(literal(3))
     assert expression_arcs(parsed(narrow, OTHERS)) == expression_arcs(OTHERS)
+
+
+def test_counterexamples_to_a_stored_mend_do_not_undo_it(mended):
+    counterexamples = literal(2, 5)
+    with pytest.warns(NVersionWarning, match=r"the mend 'according-to' is what breaks .*line 6.*without it"):
+        again = mended.mend(corrected(counterexamples), jobs=1)
+    assert arcs(parsed(again, bare(counterexamples))) == arcs(counterexamples)
+    assert expression_arcs(parsed(again, bare(OTHERS))) == expression_arcs(OTHERS)
+
+
+def test_a_rule_that_its_counterexamples_outvote_is_named():
+    alike = parsed(meal_model(), varied(ACCORDING_TO, 9, seed=2))
+    with pytest.warns(NVersionWarning, match=r"differ on 'according-to'.*there is no such rule.*--patterns"):
+        model = meal_model().mend(corrected(FIVE + alike), jobs=1)
+    assert "according-to" not in mends(model)
 
 
 def test_a_neighbour_that_recurs_by_chance_is_no_expression():
