@@ -14,14 +14,26 @@ from pathlib import Path
 from udtools import udeval
 
 import nversion
-from benchmarks.common import cost_of, kept, made, mean, parsed, path_of, print_table, running_text, trained
+from benchmarks.common import (
+    cost_of,
+    kept,
+    made,
+    mean,
+    parsed,
+    path_of,
+    print_table,
+    recipe_file,
+    running_text,
+    trained,
+)
 from benchmarks.peers import first_sentences
 from nversion.formats.treebanks import read_treebank
 from nversion.model import file as model_file
 
 UNTAUGHT = ("cs_cltt", "la_perseus", "vi_vtb", "tr_imst", "pt_bosque", "en_ewt")
 SCORES = ("Words", "Sentences", "UPOS", "Lemmas", "UAS", "LAS")
-SMALL_SIZES = (1_000, 2_500, 5_000, 10_000)
+SMALL_SIZES = (100, 300, 1_000, 2_500, 10_000)
+NO_EMBEDDINGS = '[version.general]\nsystem = "compact"\nembeddings = "none"\n'
 BUDGETS = (0, 0.1, 0.25, 0.5, 1)
 
 
@@ -69,17 +81,17 @@ def first_words(treebank, n_words) -> Path:
 
 
 def small(*treebanks):
-    """Neither recipe gets a development file, as whoever has so few sentences has none."""
+    """No recipe gets a development file, as whoever has so few sentences has none."""
 
     def las(treebank, recipe, size):
-        model = kept(f"{treebank}.{recipe}.{size}-words.model")
+        model = kept(f"{treebank}.{Path(recipe).stem}.{size}-words.model")
         made(model, "train", first_words(treebank, size), "--recipe", recipe, "--text")
         return official(treebank, from_text(treebank, model))["LAS"]
 
     rows = [
-        [f"{treebank}, `{recipe}`", *(las(treebank, recipe, size) for size in SMALL_SIZES)]
-        for treebank in treebanks or ("en_ewt", "tr_imst", "la_perseus")
-        for recipe in ("fast", "compact")
+        [f"{treebank}, `{Path(recipe).stem}`", *(las(treebank, recipe, size) for size in SMALL_SIZES)]
+        for treebank in treebanks or ("en_ewt", "tr_imst")
+        for recipe in ("fast", "compact", recipe_file("no-embeddings", NO_EMBEDDINGS))
     ]
     print_table(["LAS, by training words", *SMALL_SIZES], rows)
 
