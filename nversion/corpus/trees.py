@@ -82,6 +82,11 @@ def with_shared_names(parts: Sequence[Trees]) -> list[Trees]:
     return [part.renamed(names) for part in parts]
 
 
+def words_with_arcs(trees: Trees) -> Mask:
+    """Which words have a known head, a known label, or both."""
+    return (trees.heads >= 0) | (trees.labels >= 0)
+
+
 def root_counts(heads: Ints, offsets: Ints) -> Ints:
     """How many roots each sentence has."""
     return _count_roots(heads, offsets)[0]

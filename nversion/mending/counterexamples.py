@@ -30,7 +30,8 @@ def find_broken_by_mends(model: TrainedModel, errors: Mistakes) -> Mask:
     A rule learned from these would undo the stored one everywhere, since that one's own examples are not here.
     """
     corrections = errors.corrections
-    broken = np.zeros(errors.batch.n_words, np.bool_)
+    batch = errors.batch
+    broken = np.zeros(batch.n_words, np.bool_)
     orders = errors.parsed.orders
     if orders is None:
         return broken
@@ -41,12 +42,13 @@ def find_broken_by_mends(model: TrainedModel, errors: Mistakes) -> Mask:
         if not (stated & errors.wrong).any():
             continue
         wrong_without = find_mistakes(model.without([mend.name]), corrections).wrong
-        sentence_of = errors.batch.sentence_of
-        is_cured = errors.batch.sentences_with(stated & errors.wrong & ~wrong_without)
-        needs_it = errors.batch.sentences_with(stated & ~errors.wrong & wrong_without)
-        harmed = (is_cured & ~needs_it)[sentence_of]
+        it_breaks = errors.wrong & ~wrong_without
+        it_fixes = ~errors.wrong & wrong_without
+        is_hurt = batch.sentences_with(stated & it_breaks)
+        is_helped = batch.sentences_with(stated & it_fixes)
+        harmed = (is_hurt & ~is_helped)[batch.sentence_of]
         if harmed.any():
-            broken |= harmed & (stated | (errors.wrong & ~wrong_without))
+            broken |= harmed & (stated | it_breaks)
             warn(
                 f"the mend {mend.name!r} is what breaks {_places(corrections, harmed & stated)}. Those sentences are "
                 "remembered, but it still acts on others like them. To narrow it, start from the model without it, "

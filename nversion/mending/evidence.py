@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nversion.arrays import Mask
+from nversion.corpus.trees import words_with_arcs
 from nversion.mending.guard import GuardSet
 from nversion.mending.mistakes import Mistakes, find_mistakes
 from nversion.mending.rule_search import FoundRule, rule_for
@@ -92,7 +93,7 @@ def measure_specialist(
     """`wrong` has the errors of its fold models in the `held_out` words."""
     corrections = before.corrections
     name = rules[0].use
-    is_known = (corrections.gold.heads >= 0) | (corrections.gold.labels >= 0)
+    is_known = words_with_arcs(corrections.gold)
     evidence, fixed = compare(before, after, is_known & after.parsed.routed.routes.using(name), of_tags=False)
     own = corrections.in_any_view(held_out & is_known)
     evidence = replace(

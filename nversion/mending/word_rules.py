@@ -203,11 +203,14 @@ def _way_to_head(arc: _Arc) -> Table:
     head = _tests(arc.head_lexeme, arc.head_tag)
     if arc.head_lexeme is None:
         return {arc.side: head | {"within": arc.distance, "as": _HEAD}}
-    if arc.is_below_head and (arc.marker or arc.lexeme):
+    names_dependent = bool(arc.marker or arc.lexeme)
+    if names_dependent and arc.is_below_head:
         rival = _tests(("deprel", arc.rival_label) if arc.rival_label else None)
         return {"head": rival | {"head": head | {"as": _HEAD}}}
     nearby: Table = {arc.side: head | {"within": min(arc.distance + _SLACK, MAX_WORDS), "as": _HEAD}}
-    return nearby | ({"head": _tests(arc.rival_tag)} if arc.rival_tag and (arc.marker or arc.lexeme) else {})
+    if names_dependent and arc.rival_tag:
+        nearby["head"] = _tests(arc.rival_tag)
+    return nearby
 
 
 def _triggers(arc: _Arc) -> tuple[Table, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from nversion.arrays import Mask
 from nversion.corpus.batch import Batch
-from nversion.corpus.trees import Trees
+from nversion.corpus.trees import Trees, words_with_arcs
 from nversion.model.trained import TrainedModel
 from nversion.parsing.input_arcs import InputArcs, restore_foreign_labels
 from nversion.parsing.stated_tags import Retagger, Tagging
@@ -84,7 +84,7 @@ class BaseParser:
             nonlocal tagged, statements
             new = find_matches(Matcher(context, given.misc), rules, among)
             if given.kept is not None and self.of_mends:
-                is_kept = (given.kept.heads >= 0) | (given.kept.labels >= 0)
+                is_kept = words_with_arcs(given.kept)
                 new = [each for each in new if each.rule not in self.of_mends or not is_kept[each.words].any()]
             if not new:
                 return None

@@ -10,7 +10,7 @@ from nversion.arrays import Floats
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import Column
 from nversion.corpus.spelling import composed
-from nversion.corpus.trees import Trees
+from nversion.corpus.trees import Trees, words_with_arcs
 from nversion.errors import NVersionError, check_range, unknown, warn
 from nversion.formats.annotated import AnnotatedWords, Faults
 from nversion.formats.misc_keys import BY_FORBID, BY_SET
@@ -204,11 +204,11 @@ class ParseJob:
         """What the user says of a sentence for this run counts before what a mend remembers of it."""
         if not self._remembers:
             return None
-        n_stored = len(self.model.patterns.rules)
+        n_stored = len(self._stored_rules)
         exempt = base.statements.rule_of() < len(self.rules) - n_stored
         exempt |= (routes.rule_of != NO_RULE) & (routes.rule_of < len(routes.rules) - n_stored)
         if given.kept is not None:
-            exempt |= (given.kept.heads >= 0) | (given.kept.labels >= 0)
+            exempt |= words_with_arcs(given.kept)
         return recall_sentences(self.model, batch, tagged, trees, exempt, self._reparser)
 
     def _enforce(

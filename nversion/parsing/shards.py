@@ -110,7 +110,7 @@ class ShardParser:
     to: str | None = None
     blank_deps: bool = False
     # The notes that are given once for a whole run, and so need not be looked for again.
-    _given: set[str] = field(default_factory=set, init=False)
+    _noted: set[str] = field(default_factory=set, init=False)
 
     def parse(self, shard: Shard | DocumentBatch) -> ParsedShard:
         return self._parse_piece(shard) if isinstance(shard, Shard) else self._parse_documents(shard)
@@ -128,8 +128,8 @@ class ShardParser:
         notes = [*read_options.notes, *parsed.notes]
         if self.blank_deps:
             parsed.columns["deps"] = Column.blank(len(scanned.lines))
-        elif shard.spans is None and STALE_DEPS not in self._given and has_stale_deps(scanned, parsed.trees):
-            self._given.add(STALE_DEPS)
+        elif shard.spans is None and STALE_DEPS not in self._noted and has_stale_deps(scanned, parsed.trees):
+            self._noted.add(STALE_DEPS)
             notes.append(STALE_DEPS)
         if shard.spans is None and self.to is not None and (lost := list(losses(scanned, self.to))):
             notes.append(describe_losses(scanned.source, self.to, lost))

@@ -14,7 +14,7 @@ from nversion.arrays import Ints, Mask
 from nversion.corpus.batch import Batch
 from nversion.corpus.column import BLANK, Column
 from nversion.corpus.tagset import MORPHOLOGY
-from nversion.corpus.trees import Trees
+from nversion.corpus.trees import Trees, words_with_arcs
 from nversion.parsers.arc_scores import ArcScores
 from nversion.parsers.compact.network import Analysis, CompactNetwork
 
@@ -84,7 +84,7 @@ class CompactParser:
         elif kept is None:
             analysis = run.analysis
         else:
-            constrained = batch.sentences_with((kept.heads >= 0) | (kept.labels >= 0))
+            constrained = batch.sentences_with(words_with_arcs(kept))
             analysis = self._rerun(bare, run.analysis, constrained, None, kept)
         given = self._given(batch)
         return self._rerun(batch, analysis, self._differing(batch, analysis, given), given, kept)
