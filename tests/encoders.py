@@ -13,16 +13,20 @@ _folder = tempfile.TemporaryDirectory()
 
 @cache
 def tiny_encoder():
-    """The folder of a three-layer BERT that spells words out. Skips the test if the extra is not installed."""
+    """The folder of an encoder. Skips the test if the extra is not installed."""
+    return write_encoder(Path(_folder.name), width=64)
+
+
+def write_encoder(folder, width):
+    """A three-layer BERT that spells words out."""
     torch, transformers = pytest.importorskip("torch"), pytest.importorskip("transformers")
     from tokenizers import BertWordPieceTokenizer
 
     letters = string.ascii_lowercase
     pieces = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", *letters, *".,?", *(f"##{letter}" for letter in letters)]
-    sizes = {"hidden_size": 64, "intermediate_size": 128, "num_hidden_layers": 3, "num_attention_heads": 2}
+    sizes = {"hidden_size": width, "intermediate_size": 2 * width, "num_hidden_layers": 3, "num_attention_heads": 2}
     config = transformers.BertConfig(vocab_size=len(pieces), max_position_embeddings=POSITIONS, **sizes)
     torch.manual_seed(0)
-    folder = Path(_folder.name)
     transformers.BertModel(config).save_pretrained(folder)
     BertWordPieceTokenizer({piece: n for n, piece in enumerate(pieces)}).save(str(folder / "tokenizer.json"))
     return folder
